@@ -19,7 +19,7 @@ import numba
 import numpy as np
 from numba.core import cgutils
 from numba.core.caching import FunctionCache
-from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -128,11 +128,6 @@ def compile_entry(function: Callable[..., Any], signature: Any, cache: bool = Tr
     return dispatcher
 
 
-def warm_up() -> None:
-    """Load Numba's own machinery, which is most of the wait for the first cached entry."""
-    cpu_target.target_context.refresh()
-
-
 @functools.cache
 def address(entry: Any) -> Any:
     """Where a compiled entry's machine code is, for a `caller` of the same signature.
@@ -170,7 +165,10 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            loaded = super().load_overload(signature, context) if self._is_sealed() else None
+            # Numba's own method first loads its whole compiler, and SciPy with it, for half a
+            # second. Finished machine code needs only the runtime's symbols.
+            rtsys.initialize(context)
+            loaded = self._load_overload(signature, context) if self._is_sealed() else None
         except Exception:
             loaded = None
         if loaded is None:

@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from scm.case.load import CaseLike, load_case
+from scm.case.load import Case, CaseLike, load_case
 from scm.errors import ModelWarning, RunError
 from scm.output.result import Result
 from scm.problem import build_problem
-from scm.solver.integrate import integrate
+from scm.solver.integrate import Problem, integrate
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -17,7 +17,13 @@ if TYPE_CHECKING:
 def solve(case: CaseLike, progress: Callable[[float], None] | None = None) -> Result:
     """Run a case and return plain arrays, whose diagnostics are computed when asked for."""
     case = load_case(case)
-    problem = build_problem(case)
+    return solve_problem(case, build_problem(case), progress)
+
+
+def solve_problem(
+    case: Case, problem: Problem, progress: Callable[[float], None] | None = None
+) -> Result:
+    """`solve`, for a case whose arrays are built."""
     try:
         return Result(case, problem, integrate(problem, progress))
     except RunError as error:

@@ -81,8 +81,8 @@ def test_helper_processes_give_the_same_numbers_with_a_plugin_and_if_one_dies(
 def test_a_stopped_sweep_resumes_only_with_the_same_input(tmp_path, monkeypatch):
     case, path = plugin_case(tmp_path), tmp_path / "out.nc"
     options = {"variables": ["ustar"], "workers": 1}
-    vary, solved, solve = {WIND: "6:10:20"}, [], job.solve
-    monkeypatch.setattr(job, "solve", lambda *given: solved.append(1) or solve(*given))
+    vary, solved, solve = {WIND: "6:10:20"}, [], job.solve_problem
+    monkeypatch.setattr(job, "solve_problem", lambda *given: solved.append(1) or solve(*given))
 
     def solves_after_a_stop(changed_case, changed_vary=vary):
         with pytest.raises(KeyboardInterrupt):

@@ -8,7 +8,6 @@ import sys
 import threading
 from typing import Any
 
-from scm.jit import warm_up
 from scm.studies.sweep.job import run_packed, unpack
 
 
@@ -17,7 +16,6 @@ def serve() -> None:
     os.dup2(2, 1)  # what a plugin prints must not land among the answers
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    warm_up()
     gc.freeze()  # so that collections pass over the libraries' objects
     packed, answer = requests.get(), None
     unpack(packed)

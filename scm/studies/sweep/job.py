@@ -20,15 +20,16 @@ from numba import cloudpickle
 from scm.closures import Closure
 from scm.closures._plugins import adopt
 from scm.errors import InputError, RunError
-from scm.model import solve
+from scm.model import solve_problem
 from scm.output.result import Result
+from scm.problem import build_problem
 from scm.studies.sweep.layout import Layout, find_records
 from scm.studies.sweep.members import Members
 from scm.version import __version__
 
 # Enough blocks to share out evenly; each large enough that sending it costs next to nothing.
 _FEWEST_BLOCKS, _MOST_MEMBERS, _MOST_BYTES = 256, 64, 2_000_000
-_MOST_POINTS_HELD = 50_000  # records × levels of solved members that wait for their diagnostics
+_MOST_POINTS_HELD = 50_000  # times × levels, of the members that are worked on together
 _registry_in_use = threading.Lock()
 
 
@@ -66,7 +67,7 @@ class Job:
 
     def run(self, number: int, progress: Callable[[float], None] | None = None) -> Block:
         """Each step is done for many members in a row: with the processor's caches warm, the
-        Python around the solver takes a sixth less time."""
+        Python around the solver takes a third less time."""
         span, notes = self.span(number), {}
         records = self.layout.blank(len(span))
         columns = {name: records[name] for name in self.layout.dims}
@@ -89,12 +90,15 @@ class Job:
         cases = {index: attempt(index, self.members.case, index) for index in span}
         held, points = {}, 0
         for index, case in cases.items():
-            if case is not None and (result := attempt(index, solve, case, progress)) is not None:
-                held[index] = result
-                points += len(result.times) * len(result.z)
+            if case is not None and (problem := attempt(index, build_problem, case)) is not None:
+                held[index] = case, problem
+                points += len(problem.times) * len(problem.z_face) + problem.forcing.profiles.size
             if points > _MOST_POINTS_HELD or index == span[-1]:
-                for solved, result in held.items():
-                    attempt(solved, keep, solved, result)
+                results = {k: attempt(k, solve_problem, *held[k], progress) for k in held}
+                while results:
+                    solved, result = results.popitem()
+                    if result is not None:
+                        attempt(solved, keep, solved, result)
                 held, points = {}, 0
         return Block(number, records.tobytes(), [(k, *notes[k]) for k in sorted(notes)])
 
