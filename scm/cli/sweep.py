@@ -70,19 +70,25 @@ def execute(arguments: argparse.Namespace) -> int:
         print(f"error: {message}", file=sys.stderr)
     print(f"Wrote {path}" + (f", with {summary.failed} missing" if summary.failed else ""))
     if plot:
-        from scm.cli.plot import draw
-
-        with driver.open_sweep(path) as dataset:
-            print(f"Wrote {draw(dataset, path.with_suffix('.png'))}")
+        print(f"Wrote {_draw(path)}")
     return 1 if summary.failed else 0
+
+
+def _draw(path: Path) -> Path:
+    from scm.plots.style import save_figure
+    from scm.plots.sweep import figure_of_view
+    from scm.plots.sweep_view import view_of_file
+
+    picture = path.with_suffix(".png")
+    save_figure(figure_of_view(view_of_file(path)), picture)
+    return picture
 
 
 @cache
 def _prepare_output(plot: bool) -> None:
-    """Loading for the file and the figure takes seconds: best done while the other cores work."""
+    """Load what the file and the figure need while the other cores are still at work."""
     importlib.import_module("scm.studies.sweep.writing")
     if plot:
-        importlib.import_module("scm.cli.plot")
         importlib.import_module("scm.plots.sweep").warm_up()
 
 

@@ -2,26 +2,21 @@
 
 import io
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from scm.plots.style import BLACK, COLOURS, ORANGE, SKY, VERMILION, literal, style
+from scm.plots.sweep_view import STABILITY, Varied, View, view_of_dataset, word
 from scm.studies.sweep.job import Status
 
-_STABILITY = "stability h/L"
-_LABELS = {
-    "ustar": "u* (m/s)",
-    "surface_wtheta": "surface wθ (K m/s)",
-    "bl_height": "boundary-layer height h (m)",
-    "jet_speed": "jet speed (m/s)",
-    "wind_angle": "wind angle (°)",
-}
+if TYPE_CHECKING:
+    import xarray as xr
+
 # Round values of h/L from the diagrams of Holtslag and Nieuwstadt (1986); the changes are gradual.
 _REGIME_EDGES = (-5, 1, 10)
 _REGIMES = {
@@ -34,43 +29,39 @@ _MARKS: dict[Status, dict[str, Any]] = {
     Status.WARNED: {"marker": ".", "markerfacecolor": ORANGE, "markeredgewidth": 0.5},
     Status.FAILED: {"marker": "x"},
 }
-_MOST_PANELS, _MOST_MARKS, _MOST_POINTS, _MOST_DOTS_ON_A_LINE = 6, 1000, 5000, 30
+_MOST_MARKS, _MOST_DOTS_ON_A_LINE = 1000, 30
 _FEWEST_FOR_A_MAP = 5
 
 
 class _Key(NamedTuple):
-    name: str
+    axis: int  # of a grid's arrays
     label: str
     positions: np.ndarray
     words: list[str] | None  # for values that are no numbers
 
 
-def figure(sweep: xr.Dataset) -> Figure:
-    varied = str(sweep.attrs["varied"]).split()
-    sampled = "member" in sweep.dims
-    last = sweep.isel(time=-1) if "time" in sweep.dims else sweep
-    shown, note = _part_of_sample(last, varied) if sampled else _part_of_grid(last, varied)
-    keys = [_key(shown[name]) for name in varied if shown[name].ndim][:2]
-    panels = _panels(shown)
+def figure(sweep: "xr.Dataset") -> Figure:
+    return figure_of_view(view_of_dataset(sweep))
+
+
+def figure_of_view(view: View) -> Figure:
+    keys = [_key(axis, varied) for axis, varied in enumerate(view.keys)]
+    draw = _points if view.sampled else _map if _suits_a_map(keys) else _lines
     with style():
-        columns = min(len(panels), 3)
-        rows = math.ceil(len(panels) / columns)
+        columns = min(len(view.panels), 3)
+        rows = math.ceil(len(view.panels) / columns)
         result = _blank_figure(rows, columns, keys)
-        for position, (label, values) in enumerate(panels.items(), 1):
-            axes = result.add_subplot(rows, columns, position)
-            draw = _points if sampled else _map if _suits_a_map(keys) else _lines
-            draw(axes, keys, values, shown["status"], label)
-        _legend(result, shown["status"].values)
-        hours = last["elapsed"].values.flat[0] / 3600
-        when = f"at {hours:g} h" if "time" in sweep.dims else "at the end of each run"
-        title = f"{literal(sweep.attrs['title'])}: {sweep['status'].size} members, {when}"
-        result.suptitle(f"{title}\n{literal(note, 26 * columns + 50)}".strip(), fontsize=14)
+        for position, (label, values) in enumerate(view.panels.items(), 1):
+            draw(result.add_subplot(rows, columns, position), keys, values, view.status, label)
+        _legend(result, view.status)
+        when = "at the end of each run" if view.hours is None else f"at {view.hours:g} h"
+        title = f"{literal(view.title)}: {view.members} members, {when}"
+        result.suptitle(f"{title}\n{literal(view.note, 26 * columns + 50)}".strip(), fontsize=14)
     return result
 
 
 def warm_up() -> None:
-    """Make xarray and Matplotlib load what they put off until their first use."""
-    xr.DataArray([0.0], {"x": [0.0]}).isel(x=[0])
+    """Make Matplotlib load what it puts off until its first use."""
     blank = Figure(figsize=(0.2, 0.2))
     blank.text(0, 0, "x")
     blank.savefig(io.BytesIO())
@@ -90,48 +81,13 @@ def _blank_figure(rows: int, columns: int, keys: list[_Key]) -> Figure:
     return result
 
 
-def _part_of_grid(sweep: xr.Dataset, varied: list[str]) -> tuple[xr.Dataset, str]:
-    """The first two keys that have several values, with the rest held at their middle one."""
-    free = [name for name in varied if sweep.sizes[name] > 1][:2] or varied[:1]
-    shown = sweep.isel({name: sweep.sizes[name] // 2 for name in varied if name not in free})
-    held = [f"{name} = {_word(shown[name].item())}" for name in varied if name not in free]
-    return shown, f"shown for {', '.join(held)}" if held else ""
-
-
-def _part_of_sample(sweep: xr.Dataset, varied: list[str]) -> tuple[xr.Dataset, str]:
-    notes = [f"also varied: {', '.join(varied[2:])}"] if varied[2:] else []
-    if sweep.sizes["member"] > _MOST_POINTS:
-        notes.insert(0, f"the first {_MOST_POINTS} are shown")
-    return sweep.isel(member=slice(_MOST_POINTS)), "; ".join(notes)
-
-
-def _word(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
-
-
-def _key(coordinate: xr.DataArray) -> _Key:
-    name, values = str(coordinate.name), coordinate.values
+def _key(axis: int, varied: Varied) -> _Key:
+    name, units, values = varied
     if values.dtype.kind != "f":
-        return _Key(name, literal(name), np.arange(len(values)), [literal(v, 40) for v in values])
-    units = coordinate.attrs.get("units", "1")
+        return _Key(axis, literal(name), np.arange(len(values)), [literal(v, 40) for v in values])
     if units == "K/s":
         values, units = values * 3600, "K/h"
-    return _Key(name, literal(name if units == "1" else f"{name} ({units})"), values, None)
-
-
-def _panels(shown: xr.Dataset) -> dict[str, xr.DataArray]:
-    """The usual bulk figures, then other series; of profiles, only if there is nothing else."""
-    panels = {label: shown[name].load() for name, label in _LABELS.items() if name in shown}
-    if "bl_height" in shown and "obukhov_length" in shown:
-        panels = {_STABILITY: shown["bl_height"] / shown["obukhov_length"]} | panels
-    others = [v for k, v in shown.data_vars.items() if k not in (*_LABELS, "status", "message")]
-    series = [values for values in others if values.ndim == shown["status"].ndim]
-    for values in series if series or panels else others:
-        label = f"{values.name} ({values.attrs.get('units', 'flag')})"
-        if values.ndim > shown["status"].ndim:
-            label, values = f"{label}, mean of the levels", values.mean([values.dims[-1]])
-        panels[label] = values
-    return dict(list(panels.items())[:_MOST_PANELS])
+    return _Key(axis, literal(name if units in ("", "1") else f"{name} ({units})"), values, None)
 
 
 def _suits_a_map(keys: list[_Key]) -> bool:
@@ -154,14 +110,16 @@ def _is_geometric(values: np.ndarray) -> bool:
     return bool(values.min() > 0 and np.median(values) < 0.15 * values.max())
 
 
-def _in_order(keys: list[_Key], *arrays: xr.DataArray) -> tuple[list[_Key], list[np.ndarray]]:
-    orders = {key.name: np.argsort(key.positions) for key in keys}
-    ordered = [array.load().isel(orders).transpose(*orders).values for array in arrays]
-    return [key._replace(positions=key.positions[orders[key.name]]) for key in keys], ordered
+def _in_order(keys: list[_Key], *arrays: np.ndarray) -> tuple[list[_Key], list[np.ndarray]]:
+    """With each key's values rising, and the arrays' axes in the order of `keys`."""
+    orders = [np.argsort(key.positions) for key in keys]
+    ordered = [array.transpose([key.axis for key in keys])[np.ix_(*orders)] for array in arrays]
+    pairs = zip(keys, orders, strict=True)
+    return [key._replace(positions=key.positions[order]) for key, order in pairs], ordered
 
 
 def _lines(
-    axes: Axes, keys: list[_Key], values: xr.DataArray, status: xr.DataArray, label: str
+    axes: Axes, keys: list[_Key], values: np.ndarray, status: np.ndarray, label: str
 ) -> None:
     # Along the axis goes a key with too many values to colour, else numbers, else the longer one.
     keys = sorted(
@@ -174,17 +132,15 @@ def _lines(
         along.positions, heights, ("o" if dots else "") + ("" if along.words else "-")
     )
     for key in across:
-        for line, word in zip(lines, key.words or map(_word, key.positions), strict=True):
-            line.set_label(f" {word}")  # the space keeps a leading underscore from hiding it
+        for line, text in zip(lines, key.words or map(word, key.positions), strict=True):
+            line.set_label(f" {text}")  # the space keeps a leading underscore from hiding it
             line.set_gid(key.label)  # the legend's title
     _mark(axes, along.positions[:, None], heights, outcomes)
     _label_axis(axes, "x", along)
     axes.set_ylabel(label)
 
 
-def _map(
-    axes: Axes, keys: list[_Key], values: xr.DataArray, status: xr.DataArray, label: str
-) -> None:
+def _map(axes: Axes, keys: list[_Key], values: np.ndarray, status: np.ndarray, label: str) -> None:
     (x, y), (colours, outcomes) = _in_order(keys, values, status)
     colours, scale = _colouring(colours, label)
     mesh = axes.pcolormesh(_edges(x), _edges(y), colours.T, rasterized=True, **scale)
@@ -201,23 +157,23 @@ def _edges(key: _Key) -> np.ndarray:
 
 
 def _points(
-    axes: Axes, keys: list[_Key], values: xr.DataArray, status: xr.DataArray, label: str
+    axes: Axes, keys: list[_Key], values: np.ndarray, status: np.ndarray, label: str
 ) -> None:
     x, size = keys[0].positions, float(np.clip(20_000 / values.size, 6, 60))
     if len(keys) == 1:
         axes.scatter(x, values, size / 2)
-        _mark(axes, x, values.values, status.values)
+        _mark(axes, x, values, status)
         axes.set(xlabel=keys[0].label, ylabel=label)
     else:
-        colours, scale = _colouring(values.values, label)
+        colours, scale = _colouring(values, label)
         dots = axes.scatter(x, keys[1].positions, size, colours, linewidths=0, **scale)
-        _mark(axes, x, keys[1].positions, status.values)
-        _finish_plane(axes, keys, dots, label, values.values)
+        _mark(axes, x, keys[1].positions, status)
+        _finish_plane(axes, keys, dots, label, values)
 
 
 def _colouring(values: np.ndarray, label: str) -> tuple[np.ndarray, dict[str, Any]]:
     """The numbers to colour by, and their scale."""
-    if label != _STABILITY:
+    if label != STABILITY:
         return values, {"cmap": "viridis"}
     regimes = np.where(np.isnan(values), np.nan, np.digitize(values, _REGIME_EDGES))
     colours = ListedColormap(list(_REGIMES.values()))
@@ -233,7 +189,7 @@ def _finish_plane(axes: Axes, keys: list[_Key], drawn: Any, label: str, values: 
         axes.set_title(f"{label}: undefined")
         return
     bar = axes.figure.colorbar(drawn, ax=axes)
-    if label == _STABILITY:
+    if label == STABILITY:
         bar.set_ticks(range(len(_REGIMES)), labels=list(_REGIMES), fontsize=9)
 
 

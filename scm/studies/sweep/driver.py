@@ -72,7 +72,7 @@ def sweep(
         else:
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep.nc")
         summary = execute(job, path, workers, scheduler, progress)
-        dataset = open_sweep(path)
+        dataset = _open_sweep(path)
         if output is None:
             dataset.load().close()
     for message in summary.failures + summary.warnings:
@@ -138,7 +138,7 @@ def execute(
     return summary
 
 
-def open_sweep(path: Path) -> "xr.Dataset":
+def _open_sweep(path: Path) -> "xr.Dataset":
     """The file's Dataset, whose values are read when they are used."""
     import xarray as xr
 
