@@ -84,6 +84,8 @@ def formula(function: Function) -> Function:
 
 
 def _as_numeric(value: Any) -> Any:
+    if type(value) is float:
+        return np.float64(value)
     if hasattr(value, "dims"):
         return value.copy(deep=False)
     return np.asarray(value, float)[()] if isinstance(value, int | float | list | tuple) else value

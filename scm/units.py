@@ -103,6 +103,8 @@ def convert(values: Any, units: str, target: str) -> Any:
 
 def quantity(value: object, target: str) -> float:
     """Read a finite number, bare (already in `target`) or with a unit, as in "-0.25 K/h"."""
+    if type(value) is float and abs(value) < 1e308:  # a sweep asks this of every member's keys
+        return value
     if isinstance(value, timedelta | np.timedelta64):
         value = f"{np.timedelta64(value) / np.timedelta64(1, 's')} s"
     if isinstance(value, str):

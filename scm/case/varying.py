@@ -50,6 +50,8 @@ Varying = float | Ramp | Table
 
 def read_varying(given: Any, parameter: Parameter, axes: tuple[str, ...]) -> Varying:
     """Check one of the forms that a case file may use, and convert it to SI units."""
+    if isinstance(given, float):
+        return parameter.number(given)
     if isinstance(given, Ramp | Table):  # from a case that is being varied, maybe from another key
         if _fits(given, parameter, axes):
             return given

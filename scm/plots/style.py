@@ -55,4 +55,7 @@ def literal(text: object, longest: int = 80) -> str:
 def save_figure(figure: Figure, path: Path, dpi: int = 130) -> None:
     with style(), atomic_path(path) as temporary, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
-        figure.savefig(temporary, format=path.suffix[1:].lower(), dpi=dpi)
+        kind = path.suffix[1:].lower()
+        # The default level takes nearly twice as long, for a file that is 7 % smaller.
+        options: Any = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+        figure.savefig(temporary, format=kind, dpi=dpi, **options)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -46,13 +47,21 @@ def figure(sweep: "xr.Dataset") -> Figure:
 
 def figure_of_view(view: View) -> Figure:
     keys = [_key(axis, varied) for axis, varied in enumerate(view.keys)]
-    draw = _points if view.sampled else _map if _suits_a_map(keys) else _lines
+    planes = len(keys) == 2 if view.sampled else _suits_a_map(keys)
+    draw = _points if view.sampled else _map if planes else _lines
     with style():
         columns = min(len(view.panels), 3)
         rows = math.ceil(len(view.panels) / columns)
         result = _blank_figure(rows, columns, keys)
-        for position, (label, values) in enumerate(view.panels.items(), 1):
-            draw(result.add_subplot(rows, columns, position), keys, values, view.status, label)
+        shared: dict[str, Any] = {}
+        for index, (label, values) in enumerate(view.panels.items()):
+            axes = result.add_subplot(rows, columns, index + 1, **shared)
+            shared = shared or {"sharex": axes, "sharey": axes if planes else None}
+            draw(axes, keys, values, view.status, label)
+            if index + columns < len(view.panels):
+                _leave_to_neighbour(axes.xaxis)
+            if planes and index % columns:
+                _leave_to_neighbour(axes.yaxis)
         _legend(result, view.status)
         when = "at the end of each run" if view.hours is None else f"at {view.hours:g} h"
         title = f"{literal(view.title)}: {view.members} members, {when}"
@@ -76,9 +85,15 @@ def _blank_figure(rows: int, columns: int, keys: list[_Key]) -> Figure:
     result = Figure(figsize=size, layout="none")  # type: ignore[arg-type]
     sides = {"left": 1.1 / width, "right": 1 - 0.7 / width}
     result.subplots_adjust(
-        **sides, bottom=1.3 / height, top=1 - 1 / height, wspace=0.36, hspace=0.34
+        **sides, bottom=1.3 / height, top=1 - 1 / height, wspace=0.36, hspace=0.2
     )
     return result
+
+
+def _leave_to_neighbour(axis: Axis) -> None:
+    """The panels share their keys, so only the outer ones name them."""
+    axis.set_tick_params(which="both", label1On=False)
+    axis.set_label_text("")
 
 
 def _key(axis: int, varied: Varied) -> _Key:
@@ -183,12 +198,14 @@ def _colouring(values: np.ndarray, label: str) -> tuple[np.ndarray, dict[str, An
 def _finish_plane(axes: Axes, keys: list[_Key], drawn: Any, label: str, values: np.ndarray) -> None:
     for side, key in zip("xy", keys, strict=True):
         _label_axis(axes, side, key)
-    axes.set_title(label)
+    undefined = np.isnan(values).all()
+    # Given no `y`, Matplotlib measures every tick label to place a title, even an empty one.
+    axes.set_title(f"{label}: undefined" if undefined else label, y=1)
     axes.grid(False)
-    if np.isnan(values).all():  # a colour bar would show a range that means nothing
-        axes.set_title(f"{label}: undefined")
+    if undefined:  # a colour bar would show a range that means nothing
         return
     bar = axes.figure.colorbar(drawn, ax=axes)
+    bar.ax.set_title("", y=1)
     if label == STABILITY:
         bar.set_ticks(range(len(_REGIMES)), labels=list(_REGIMES), fontsize=9)
 

@@ -29,7 +29,7 @@ from scm.version import __version__
 
 # Enough blocks to share out evenly; each large enough that sending it costs next to nothing.
 _FEWEST_BLOCKS, _MOST_MEMBERS, _MOST_BYTES = 256, 64, 2_000_000
-_MOST_POINTS_HELD = 50_000  # times × levels, of the members that are worked on together
+_MOST_POINTS_HELD = 200_000  # times × levels, of the members that are worked on together
 _registry_in_use = threading.Lock()
 
 
