@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scm.output import bulk
+from scm.solver import bulk
 from scm.studies.references.gabls1 import BULK_TABLE, PROFILE_TABLE
 from scm.studies.references.profiles import UNITS
 from scm.tables import write_csv

@@ -66,12 +66,13 @@ def formula(function: Function) -> Function:
     warning, outside the formula's range. Nothing is compiled for them.
     """
 
+    quiet = np.errstate(all="ignore")(function)
+
     @functools.wraps(function)
     def for_arrays(*arguments: Any, **named: Any) -> Any:
-        with np.errstate(all="ignore"):
-            result = function(
-                *map(_as_numeric, arguments), **{k: _as_numeric(v) for k, v in named.items()}
-            )
+        result = quiet(
+            *map(_as_numeric, arguments), **{k: _as_numeric(v) for k, v in named.items()}
+        )
         for part in result if isinstance(result, tuple) else (result,):
             if hasattr(part, "dims"):  # the argument's name and units are not the result's
                 part.attrs = {}

@@ -7,17 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scm import similarity
 from scm.case import Case, case_yaml
 from scm.case.checks import cautions
 from scm.case.varying import sample
 from scm.closures._interface import SHEAR_FLOOR
 from scm.constants import GRAVITY
-from scm.output import bulk
 from scm.output.sigmas import standard_deviations
 from scm.output.variables import COORDINATES, VARIABLES, global_attributes
 from scm.problem import closure_values
 from scm.similarity.scales import SORBJAN_LENGTH
+from scm.solver import bulk
 from scm.solver.integrate import Problem, Solution, centres
 from scm.thermodynamics import heat_flux_per_wtheta
 
@@ -30,7 +29,10 @@ _BLOCK_POINTS = 4000
 
 
 class Result(Mapping[str, np.ndarray]):
-    """The output variables by name, each computed when first asked for, by the method `_<name>`."""
+    """The output variables by name, each computed when first asked for.
+
+    The bulk series come all at once; any other comes from the method `_<name>`.
+    """
 
     def __init__(self, case: Case, problem: Problem, solution: Solution) -> None:
         self.case, self._problem, self.solution = case, problem, solution
@@ -40,6 +42,8 @@ class Result(Mapping[str, np.ndarray]):
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in self._known:
+            if name in bulk.SERIES:
+                return self._bulk[name]
             if name != "stress" and name not in self:
                 raise KeyError(name)
             self._known[name] = getattr(self, f"_{name}")()
@@ -71,12 +75,6 @@ class Result(Mapping[str, np.ndarray]):
         fields = self.solution.fields
         return np.column_stack([fields["surface_field"], fields["tke"]])
 
-    def _ustar(self) -> np.ndarray:
-        return np.sqrt(np.hypot(self["uw"][:, 0], self["vw"][:, 0]))
-
-    def _surface_wtheta(self) -> np.ndarray:
-        return self["wtheta"][:, 0].copy()
-
     def _surface_heat_flux(self) -> np.ndarray:
         pressure, theta = self.case.site.surface_pressure, GRAVITY / self.buoyancy
         return self["surface_wtheta"] * heat_flux_per_wtheta(pressure, theta)
@@ -89,22 +87,13 @@ class Result(Mapping[str, np.ndarray]):
     def _surface_limit(self) -> np.ndarray:
         return self.solution.fields["surface_limit"].astype(np.int8)
 
-    def _obukhov_length(self) -> np.ndarray:
-        wtheta = np.where(self["surface_wtheta"] != 0, self["surface_wtheta"], np.nan)
-        return similarity.obukhov_length(self["ustar"], wtheta, self.buoyancy, self.kappa)
-
-    def _bl_height(self) -> np.ndarray:
-        return bulk.boundary_layer_height(self.z_face, self["uw"], self["vw"], self["wtheta"])
-
     @cached_property
-    def _jet(self) -> tuple[np.ndarray, np.ndarray]:
-        return bulk.jet(self.z, self["u"], self["v"])
-
-    def _jet_speed(self) -> np.ndarray:
-        return self._jet[0]
-
-    def _jet_height(self) -> np.ndarray:
-        return self._jet[1]
+    def _bulk(self) -> dict[str, np.ndarray]:
+        forcing, aloft = self.case.forcing, np.empty((2, len(self.times)))
+        aloft[0, :, None] = sample(forcing.geostrophic_u, self.times, self.z[:1])
+        aloft[1, :, None] = sample(forcing.geostrophic_v, self.times, self.z[:1])
+        fields = self.solution.fields
+        return bulk.bulk_series(self.z, self.z_face, fields, aloft, self.buoyancy, self.kappa)
 
     def _on_centres(self, quantity: Any) -> np.ndarray:
         return np.full(self["u"].shape, sample(quantity, self.times, self.z))
@@ -114,11 +103,6 @@ class Result(Mapping[str, np.ndarray]):
 
     def _geostrophic_v(self) -> np.ndarray:
         return self._on_centres(self.case.forcing.geostrophic_v)
-
-    def _wind_angle(self) -> np.ndarray:
-        aloft = self.case.forcing.geostrophic_u, self.case.forcing.geostrophic_v
-        u, v = (np.ravel(sample(part, self.times, self.z[:1])) for part in aloft)
-        return bulk.turning_angle(self["u"][:, 0], self["v"][:, 0], u, v)
 
     @cached_property
     def sigma_length(self) -> float:
@@ -145,7 +129,7 @@ class Result(Mapping[str, np.ndarray]):
         """What a reader of this result should know."""
         found = cautions(self.case)
         # The first record shows the initial profiles, which are no boundary layer yet.
-        near_lid = bulk.feels_lid(self.z_face, self["bl_height"], self["uw"], self["vw"])[1:]
+        near_lid = self._bulk["feels_lid"][1:]
         if near_lid.any():
             found.append(
                 f"the boundary layer reaches the lid at {self.z_face[-1]:g} m by "
@@ -177,7 +161,7 @@ class Result(Mapping[str, np.ndarray]):
 
     def _compute_in_blocks(self) -> None:
         count, size = len(self.times), max(_BLOCK_POINTS // len(self.z_face), 1)
-        missing = [name for name in self if name not in self._known]
+        missing = [name for name in self if name not in (*self._known, *bulk.SERIES)]
         for start in range(0, count, size) if count > size else ():
             span = slice(start, start + size)
             fields = {name: values[span] for name, values in self.solution.fields.items()}

@@ -7,7 +7,7 @@ import numpy as np
 
 from scm import similarity
 from scm.closures._interface import SHEAR_FLOOR
-from scm.output.bulk import CONVECTIVE_WTHETA
+from scm.solver.bulk import CONVECTIVE_WTHETA
 
 # The surface-layer σw gives way to the mixed layer's between these shares of h.
 _FADE_START, _MIXED_LAYER = 0.02, 0.1

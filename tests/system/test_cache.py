@@ -29,9 +29,8 @@ def test_the_life_of_a_cache(copy):
     python(*RUN, **settings)  # if they wrote over each other, this mends it
     cached = python(*RUN, **settings)
     assert (ustar(cached), cached.stderr) == (0.2507, "")
-    assert (
-        len(list((copy / "cache").rglob("*.nbi"))) == 6
-    )  # loop, closure, surface, sources, h, jet
+    # The loop, the closure, the surface, the sources and the bulk series.
+    assert len(list((copy / "cache").rglob("*.nbi"))) == 5
 
     (code,) = (copy / "cache").rglob("*sorbjan*.nbc")
     data = code.read_bytes()
