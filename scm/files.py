@@ -37,11 +37,20 @@ def check_destination(path: Path, inputs: Iterable[Path] = ()) -> None:
         ) from None
 
 
+def part_path(path: Path, mark: str) -> Path:
+    """The hidden name under which `path` is written."""
+    target = _target(path)
+    return target.with_name(f".{target.name[:100]}.{mark}.part")
+
+
+def _target(path: Path) -> Path:
+    return path.resolve() if path.is_symlink() else path
+
+
 @contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
+def atomic_path(path: Path, temporary: Path | None = None) -> Iterator[Path]:
     """Yield a temporary name beside `path`, and rename it to `path` once it is whole."""
-    path = path.resolve() if path.is_symlink() else path
-    temporary = path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.part")
+    path, temporary = _target(path), temporary or part_path(path, uuid.uuid4().hex[:8])
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary

@@ -1,7 +1,6 @@
 """`scm sweep`"""
 
 import argparse
-import importlib
 import sys
 import warnings
 from collections.abc import Mapping
@@ -55,7 +54,8 @@ def execute(arguments: argparse.Namespace) -> int:
     with common.progress_bar(1.0, case.name) as show:
 
         def progress(share: float) -> None:
-            _prepare_output(plot)
+            if plot:
+                _prepare_figure()
             show(share)
 
         try:
@@ -85,11 +85,11 @@ def _draw(path: Path) -> Path:
 
 
 @cache
-def _prepare_output(plot: bool) -> None:
-    """Load what the file and the figure need while the other cores are still at work."""
-    importlib.import_module("scm.studies.sweep.writing")
-    if plot:
-        importlib.import_module("scm.plots.sweep").warm_up()
+def _prepare_figure() -> None:
+    """Load Matplotlib while the other cores are still at work."""
+    from scm.plots.sweep import warm_up
+
+    warm_up()
 
 
 def _plan(arguments: argparse.Namespace, study: Study | None) -> Job:

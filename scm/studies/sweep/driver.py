@@ -7,6 +7,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -103,13 +104,14 @@ def execute(
     from scm.studies.sweep import cluster, local
     from scm.studies.sweep.fingerprint import fingerprint
     from scm.studies.sweep.journal import journal_path, open_journal
+    from scm.studies.sweep.writing import unfinished_path, write_sweep
 
     if workers is not None and scheduler is not None:
         raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
     cores = local.core_count() if workers is None else workers
     cores = whole_number(cores, "the number of workers", 1, _MOST_WORKERS)
     partial = journal_path(path)
-    _check_room(job, partial)
+    _check_room(job, partial, unfinished_path(path))
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
         journal = stack.enter_context(open_journal(partial, fingerprint(job)))
@@ -123,19 +125,16 @@ def execute(
             if client is None
             else cluster.run_on_cluster(job, numbers, client)
         )
-        with closing(blocks):
+        summary = cache(lambda: summarise(job.members, journal.notes(range(job.block_count))))
+        with closing(write_sweep(path, job, journal, summary)) as writing, closing(blocks):
             for block in blocks:
                 journal.add(block)
                 done += len(job.span(block.number))
                 if progress:
                     progress(done / total)
-        journal.commit()
-
-        from scm.studies.sweep.writing import write_sweep
-
-        summary = summarise(job.members, journal.notes())
-        write_sweep(path, job, journal.blocks(), summary)
-    return summary
+                next(writing, None)
+            next(writing, None)  # if an earlier attempt had run them all
+        return summary()
 
 
 def _open_sweep(path: Path) -> "xr.Dataset":
@@ -149,9 +148,17 @@ def _size(job: Job) -> int:
     return len(job.members) * job.layout.dtype.itemsize
 
 
-def _check_room(job: Job, partial: Path) -> None:
-    """The journal and the file exist side by side for a moment."""
-    needed = 2 * _size(job) - (partial.stat().st_size if partial.exists() else 0)
+def _bytes_on_disk(path: Path) -> int:
+    """A file that is written in scattered pieces has holes, which take no room."""
+    if not path.exists():
+        return 0
+    stat = path.stat()
+    return min(stat.st_size, 512 * getattr(stat, "st_blocks", stat.st_size))
+
+
+def _check_room(job: Job, partial: Path, unfinished: Path) -> None:
+    """The journal and the file grow side by side, in the room of an earlier attempt's."""
+    needed = 2 * _size(job) - sum(_bytes_on_disk(left) for left in (partial, unfinished))
     if needed > (free := shutil.disk_usage(partial.parent).free):
         raise InputError(
             f"the sweep needs {needed / 1e9:.3g} GB in {partial.parent}, which has "

@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from scm.errors import InputError, RunError
 from scm.studies.sweep.job import Block
@@ -37,17 +38,19 @@ class Journal:
             self._database.commit()
             self._committed = time.monotonic()
 
-    def commit(self) -> None:
-        self._database.commit()
+    def holds(self, numbers: range) -> bool:
+        return next(self._select("count(*)", numbers)) == len(numbers)
 
-    def notes(self) -> Iterator[tuple[int, int, str]]:
-        for (notes,) in self._database.execute("SELECT notes FROM blocks ORDER BY number"):
+    def records(self, numbers: range) -> bytes:
+        return b"".join(self._select("records", numbers))
+
+    def notes(self, numbers: range) -> Iterator[tuple[int, int, str]]:
+        for notes in self._select("notes", numbers):
             yield from json.loads(notes)
 
-    def blocks(self) -> Iterator[Block]:
-        query = "SELECT number, records, notes FROM blocks ORDER BY number"
-        for number, records, notes in self._database.execute(query):
-            yield Block(number, records, json.loads(notes))
+    def _select(self, what: str, numbers: range) -> Iterator[Any]:
+        query = f"SELECT {what} FROM blocks WHERE number >= ? AND number < ? ORDER BY number"
+        return (value for (value,) in self._database.execute(query, (numbers.start, numbers.stop)))
 
 
 @contextmanager

@@ -1,8 +1,9 @@
-"""From blocks to one CF NetCDF file, a few megabytes at a time."""
+"""From the journal to one CF NetCDF file, a few megabytes at a time, while the members run."""
 
-import itertools
 import math
-from collections.abc import Iterator
+import os
+import zlib
+from collections.abc import Callable, Generator, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,12 @@ import netCDF4
 import numpy as np
 
 from scm.case import case_yaml
-from scm.files import atomic_path
+from scm.files import atomic_path, part_path
 from scm.output.variables import COORDINATES, VARIABLES, Variable, global_attributes
 from scm.solver.integrate import centres
 from scm.studies.sweep.axis import Axis
-from scm.studies.sweep.job import Block, Job, Status
+from scm.studies.sweep.job import Job, Status
+from scm.studies.sweep.journal import Journal
 from scm.studies.sweep.layout import MISSING_FLAG
 from scm.studies.sweep.members import MEMBER
 from scm.studies.sweep.summary import Summary
@@ -31,19 +33,40 @@ _COUNTER = COORDINATES["z"] | {
 _UDUNITS = {"deg": "degree"}
 
 
-def write_sweep(path: Path, job: Job, blocks: Iterator[Block], summary: Summary) -> None:
-    """`blocks` come in order, and none is missing."""
-    member_bytes = job.layout.dtype.itemsize + summary.longest_message
-    at_once = max(1, _BYTES_AT_ONCE // (job.block_size * member_bytes))
-    with atomic_path(path) as temporary, netCDF4.Dataset(temporary, "w") as file:
-        file.set_fill_off()
-        file.setncatts(_attributes(job, summary))
+def unfinished_path(path: Path) -> Path:
+    """Always the same, so that a sweep that resumes replaces what a killed one left."""
+    return part_path(path, f"{zlib.crc32(os.fsencode(path.name)):08x}")
+
+
+def write_sweep(
+    path: Path, job: Job, journal: Journal, summary: Callable[[], Summary]
+) -> Generator[None, None, None]:
+    """Pauses whenever the journal lacks the next blocks. `summary` is asked for when it has all."""
+    with atomic_path(path, unfinished_path(path)) as temporary, _created(temporary) as file:
         _write_coordinates(file, job)
-        _declare_variables(file, job, summary.longest_message)
-        file.set_auto_maskandscale(False)
-        file.set_auto_chartostring(False)
-        while batch := list(itertools.islice(blocks, at_once)):
-            _write_members(file, job, batch, summary.longest_message)
+        _declare_results(file, job)
+        for numbers, members in _batches(job, job.layout.dtype.itemsize):
+            while not journal.holds(numbers):
+                yield
+            records = np.frombuffer(journal.records(numbers), job.layout.dtype)
+            _write_members(file, job, members, {name: records[name] for name in job.layout.dims})
+        _write_outcomes(file, job, journal, summary().longest_message)
+        file.setncatts(_attributes(job, summary()))
+
+
+def _created(path: Path) -> Any:
+    path.unlink(missing_ok=True)  # another program may hold a leftover open
+    file = netCDF4.Dataset(path, "w")
+    file.set_fill_off()
+    return file
+
+
+def _batches(job: Job, member_bytes: int) -> Iterator[tuple[range, range]]:
+    """The numbers of as many blocks as are written at once, and their members."""
+    at_once = max(1, _BYTES_AT_ONCE // (job.block_size * member_bytes))
+    for start in range(0, job.block_count, at_once):
+        numbers = range(job.block_count)[start : start + at_once]
+        yield numbers, range(job.span(start).start, job.span(numbers[-1]).stop)
 
 
 def _attributes(job: Job, summary: Summary) -> dict[str, Any]:
@@ -109,43 +132,49 @@ def _axis_attributes(axis: Axis) -> dict[str, str]:
     return attrs
 
 
-def _declare_variables(file: Any, job: Job, longest_message: int) -> None:
-    members, layout = job.members, job.layout
+def _declare(
+    file: Any, job: Job, name: str, dtype: Any, dims: tuple[str, ...], attrs: Any, fill: Any = None
+) -> None:
+    members = job.members
+    variable = file.createVariable(name, dtype, (*members.sizes, *dims), fill_value=fill)
+    variable.setncatts(attrs)
+    variable.set_auto_maskandscale(False)
+    variable.set_auto_chartostring(False)
     labels = [] if members.seed is None else [axis.name for axis in members.axes]
+    own = [key for key in COORDINATES if key in file.variables and key not in file.dimensions]
+    fitting = [key for key in own if set(file[key].dimensions) <= set(variable.dimensions)]
+    if name not in COORDINATES and (labels or fitting):
+        variable.coordinates = " ".join(labels + fitting)
 
-    def declare(name: str, dtype: Any, dims: tuple[str, ...], attrs: Any, fill: Any = None) -> None:
-        variable = file.createVariable(name, dtype, (*members.sizes, *dims), fill_value=fill)
-        variable.setncatts(attrs)
-        own = [key for key in COORDINATES if key in file.variables and key not in file.dimensions]
-        fitting = [key for key in own if set(file[key].dimensions) <= set(variable.dimensions)]
-        if name not in COORDINATES and (labels or fitting):
-            variable.coordinates = " ".join(labels + fitting)
 
+def _declare_results(file: Any, job: Job) -> None:
+    layout = job.layout
     for name in sorted(layout.dims, key=lambda name: name not in COORDINATES):
         dims, dtype = layout.dims[name], layout.dtype[name].base
         attrs = dict(COORDINATES[name]) if name in COORDINATES else VARIABLES[name].attrs
         attrs.pop("axis", None)  # the counter of the levels has it
         if name in VARIABLES and "time" not in dims:
             attrs["long_name"] += " at the end of the run"
-        declare(name, dtype, dims, attrs, np.nan if dtype.kind == "f" else MISSING_FLAG)
-    declare("status", "i1", (), _STATUS.attrs)
+        _declare(file, job, name, dtype, dims, attrs, np.nan if dtype.kind == "f" else MISSING_FLAG)
+
+
+def _write_outcomes(file: Any, job: Job, journal: Journal, longest_message: int) -> None:
+    _declare(file, job, "status", "i1", (), _STATUS.attrs)
     # Characters, since xarray would read all of a string variable on opening the file.
     file.createDimension("character", longest_message)
-    declare("message", "S1", ("character",), _MESSAGE)
+    _declare(file, job, "message", "S1", ("character",), _MESSAGE)
+    for numbers, members in _batches(job, 1 + longest_message):
+        status = np.zeros(len(members), np.int8)
+        messages = np.zeros(len(members), f"S{longest_message}")
+        for index, outcome, message in journal.notes(numbers):
+            status[index - members.start] = outcome
+            messages[index - members.start] = message.encode(errors="replace")
+        _write_members(file, job, members, {"status": status, "message": _characters(messages)})
 
 
-def _write_members(file: Any, job: Job, blocks: list[Block], longest_message: int) -> None:
-    records = np.frombuffer(b"".join(block.records for block in blocks), job.layout.dtype)
-    first, count = job.span(blocks[0].number).start, len(records)
-    status, messages = np.zeros(count, np.int8), np.zeros(count, f"S{longest_message}")
-    for block in blocks:
-        for index, outcome, message in block.notes:
-            status[index - first] = outcome
-            messages[index - first] = message.encode(errors="replace")
-    columns = {name: records[name] for name in job.layout.dims}
-    columns |= {"status": status, "message": _characters(messages)}
+def _write_members(file: Any, job: Job, members: range, columns: Mapping[str, np.ndarray]) -> None:
     row = 0
-    for box in _boxes(first, first + count, tuple(job.members.sizes.values())):
+    for box in _boxes(members.start, members.stop, tuple(job.members.sizes.values())):
         shape = tuple(side.stop - side.start for side in box)
         rows = slice(row, row := row + math.prod(shape))
         for name, column in columns.items():
