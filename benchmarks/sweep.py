@@ -19,7 +19,7 @@ import psutil
 import scm
 from scm.problem import build_problem
 from scm.solver.integrate import integrate
-from scm.studies.sweep.local import core_count
+from scm.studies.helpers import core_count
 
 # Close to GABLS1, so that a member costs what GABLS1 does.
 RANGES = {"forcing.geostrophic_u": (7.5, 8.5), "surface.theta.rate": (-0.3 / 3600, -0.2 / 3600)}

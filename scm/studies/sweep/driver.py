@@ -16,6 +16,7 @@ from scm.closures._plugins import user_closures
 from scm.errors import InputError, ModelWarning
 from scm.files import check_destination
 from scm.similarity import family
+from scm.studies.helpers import core_count
 from scm.studies.sweep.axis import whole_number
 from scm.studies.sweep.job import Job
 from scm.studies.sweep.layout import plan_layout
@@ -108,7 +109,7 @@ def execute(
 
     if workers is not None and scheduler is not None:
         raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
-    cores = local.core_count() if workers is None else workers
+    cores = core_count() if workers is None else workers
     cores = whole_number(cores, "the number of workers", 1, _MOST_WORKERS)
     partial = journal_path(path)
     _check_room(job, partial, unfinished_path(path))

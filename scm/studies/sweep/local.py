@@ -5,30 +5,21 @@ unsafe in a notebook and impossible on Windows, or import the user's script agai
 works from the first moment, so a small sweep is over before any helper has started.
 """
 
-import os
 import pickle
 import queue
-import subprocess
-import sys
-import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from scm.errors import ModelWarning
+from scm.studies.helpers import Helper, take_helper
 from scm.studies.sweep.job import Block, Job
 
-_SERVE = "from scm.studies.sweep.helper import serve; serve()"
 _HEAD_START = 0.05  # s
 _CERTAINLY_LONG = 1000  # members; their helpers start up while this process does
 _MOST_WAITING = 32  # finished blocks; a slow disk then holds the workers back
-
-
-def core_count() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_locally(job: Job, numbers: Sequence[int], workers: int) -> Generator[Block, None, None]:
@@ -53,7 +44,7 @@ class _Crew:
         self.finished: queue.Queue[Block | BaseException] = queue.Queue(_MOST_WAITING)
         self.compiled, self.stopped = threading.Event(), threading.Event()
         self.threads: list[threading.Thread] = []
-        self.processes: list[subprocess.Popen[bytes]] = []
+        self.processes: list[Helper] = []
         self.launching = threading.Lock()
         for number in numbers:
             self.waiting.put(number)
@@ -120,38 +111,28 @@ class _Crew:
         if len(self.job.members) < _CERTAINLY_LONG:
             self.compiled.wait()
             self.stopped.wait(_HEAD_START)
-        number = None
-        with tempfile.TemporaryFile() as errors:
+        process = number = None
+        with ExitStack() as stack:
             try:
-                with self._launch(errors) as process:
-                    self.compiled.wait()  # so that it finds the solver in the cache
-                    _ask(process, packed)
-                    while True:
-                        number = self._take()
-                        self._hand_in(_ask(process, number))
+                process = stack.enter_context(self._launch())
+                self.compiled.wait()  # so that it finds the solver in the cache
+                _ask(process, packed)
+                while True:
+                    number = self._take()
+                    self._hand_in(_ask(process, number))
             except (OSError, EOFError, pickle.UnpicklingError) as error:
                 if number is not None:
                     self.waiting.put(number)
-                errors.seek(0)
-                said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+                said = process and process.last_words()
                 cause = said or getattr(error, "strerror", None) or "it was killed"
                 self._hand_in(ModelWarning(f"a worker was lost ({cause}). The rest do its share."))
 
-    def _launch(self, errors: Any) -> "subprocess.Popen[bytes]":
-        path = os.pathsep.join(str(folder) or os.curdir for folder in sys.path)
+    def _launch(self) -> Helper:
         with self.launching:
             if self.stopped.is_set():
                 raise _Stopped
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _SERVE],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-                start_new_session=True,  # Ctrl-C is for this process to handle
-            )
-            self.processes.append(process)
-        return process
+            self.processes.append(take_helper())
+            return self.processes[-1]
 
 
 def _ask(process: Any, request: object) -> Any:
