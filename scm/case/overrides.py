@@ -42,14 +42,21 @@ def as_mapping(node: Any, path: str = "") -> dict[str, Any]:
 def apply_overrides(data: Any, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `data` with each dotted key set, in order. None removes a key."""
     root, written = as_mapping(data), [str(key) for key in overrides]
+    defaults = []  # of checked sections, which must not come back as keys that the user gave
     for dotted, value in overrides.items():
         *parents, leaf = str(dotted).split(".")
         node, path = root, ""
         for part in parents:
             path = _dotted(path, part)
-            node[part] = as_mapping(node.get(part), path)
+            section = node.get(part)
+            node[part] = as_mapping(section, path)
             node = node[part]
+            if isinstance(section, BaseModel):
+                defaults += [(node, path, key) for key in node.keys() - section.model_fields_set]
         _set(node, path, leaf, value, written)
+    for node, path, key in defaults:
+        if not _is_written(_dotted(path, key), written):
+            node.pop(key, None)
     return root
 
 
@@ -81,6 +88,10 @@ def _set(node: dict[str, Any], path: str, key: str, value: Any, written: Collect
     if (path, key) == ("initial", "file"):
         rivals = list(Initial.model_fields)
     for rival in rivals:
-        name = f"{path}.{rival}"
-        if rival in node and not any(f"{other}.".startswith(f"{name}.") for other in written):
+        if rival in node and not _is_written(f"{path}.{rival}", written):
             del node[rival]
+
+
+def _is_written(key: str, written: Collection[str]) -> bool:
+    """Whether it, or a part of it, is among the dotted keys."""
+    return any(f"{other}.".startswith(f"{key}.") for other in written)

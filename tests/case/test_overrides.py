@@ -5,6 +5,7 @@ import pickle
 import pytest
 
 import scm
+from scm.case.checks import cautions
 
 
 @pytest.fixture(params=["file", "Case"])
@@ -102,3 +103,14 @@ def test_mapping_is_left_as_it_was():
     given = {"base": "gabls1", "grid": {"levels": 16}}
     assert scm.load_case(given, {"grid.top": 300}).grid.levels == 16
     assert given == {"base": "gabls1", "grid": {"levels": 16}}
+
+
+def test_an_override_does_not_pass_defaults_off_as_given():
+    """Expected: the caution that the same case gets when it is read from its file."""
+    unforced = {"forcing": {}, "closure.asymptotic_length": 12}
+    cooling = {"forcing.theta_radiation": -1e-5}
+    expected = cautions(scm.load_case("gabls1", unforced | cooling))
+    assert "no geostrophic wind is given" in expected[0]
+    loaded = scm.load_case("gabls1", unforced)
+    assert cautions(scm.load_case(loaded, cooling)) == expected
+    assert cautions(scm.load_case(loaded, {"forcing.geostrophic_v": 0})) == []

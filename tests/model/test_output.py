@@ -1,5 +1,6 @@
 """Diagnostics against their definitions, and the file against CF."""
 
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
@@ -125,3 +126,13 @@ def test_files_of_format_version_1_still_open_whole_and_rerun():
             assert fresh[name].attrs.get("units") == variable.attrs.get("units")
         for name in ("u", "v", "theta"):
             assert fresh[name].values == pytest.approx(stored[name].values, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ["compare", "sweep", "run_diagnosis", "tower", "profile_fit"])
+def test_other_output_of_format_version_1_still_opens_whole_and_draws(scm_command, kind):
+    """Expected: the variables that the NetCDF library itself lists."""
+    path = ROOT / "tests" / "fixtures" / "format_1" / f"{kind}.nc"
+    stored = read_output(path)
+    with netCDF4.Dataset(path) as file:
+        assert (stored.attrs["kind"], set(stored.variables)) == (kind, set(file.variables))
+    assert scm_command("plot", path, "-o", "figure.png") == (0, "Wrote figure.png\n", "")

@@ -1,5 +1,6 @@
 """Workers, clusters, kills and resuming. The reference is an unbroken sweep with one worker."""
 
+import errno
 import os
 import signal
 import socket
@@ -14,7 +15,8 @@ import pytest
 import xarray as xr
 
 import scm
-from scm.studies.sweep import cluster, job, local
+from scm.studies import helpers
+from scm.studies.sweep import cluster, driver, job, local, writing
 
 WIND = "forcing.geostrophic_u"
 SHORT = {"duration": "1 h", "grid.levels": 16}
@@ -101,6 +103,64 @@ def test_a_stopped_sweep_resumes_only_with_the_same_input(tmp_path, monkeypatch)
     assert solves_after_a_stop(lambda: monkeypatch.setattr(scm, "__version__", "9") or case) == 20
 
 
+def test_the_file_grows_as_members_finish_and_a_failure_to_write_loses_none(tmp_path, monkeypatch):
+    case, path, vary = scm.load_case("gabls1", SHORT), tmp_path / "out.nc", {WIND: "6:10:20"}
+    expected = scm.sweep(case, vary, workers=1)
+    events, write = [], writing._write_members
+
+    def write_until_full(file, job, members, columns):
+        events.append("write")
+        if members.stop == 20:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(file, job, members, columns)
+
+    with monkeypatch.context() as patch, pytest.raises(scm.RunError, match="disk may be full"):
+        patch.setattr(writing, "_BYTES_AT_ONCE", 1)
+        patch.setattr(writing, "_write_members", write_until_full)
+        scm.sweep(case, vary, output=path, workers=1, progress=lambda _: events.append("done"))
+    assert events == ["done", "write"] * 20
+    assert [left.name for left in tmp_path.iterdir()] == ["out.nc.partial"]
+    monkeypatch.setattr(job, "solve_problem", None)  # none may run again
+    with scm.sweep(case, vary, output=path) as resumed:
+        xr.testing.assert_identical(resumed, expected)
+
+
+def test_an_error_in_the_callers_progress_is_not_blamed_on_the_disk():
+    def progress(share):
+        if share > 0.5:
+            raise BrokenPipeError
+
+    with pytest.raises(BrokenPipeError):
+        scm.sweep(scm.load_case("gabls1", SHORT), {WIND: "6:10:8"}, progress=progress)
+
+
+@pytest.mark.parametrize(
+    ("words", "started"),
+    [
+        ([f"--vary={WIND}=6:10:1000"], 1),
+        (["--vary=misspelt=1"], 1),
+        ([f"--vary={WIND}=6,7", "--workers", "1"], 0),
+    ],
+)
+def test_the_command_starts_no_needless_helper_and_leaves_none(
+    scm_command, monkeypatch, words, started
+):
+    made, start = [], helpers.Helper.__init__
+    monkeypatch.setattr(helpers.Helper, "__init__", lambda one: made.append(one) or start(one))
+    for module in (helpers, driver):
+        monkeypatch.setattr(module, "core_count", lambda: 2)
+    settings = [f"--set={key}={value}" for key, value in SHORT.items()]
+    scm_command("sweep", "gabls1", *settings, *words, "--times=final", "--no-plot")
+    assert [one.poll() is not None for one in made] == [True] * started
+
+
+def test_a_spare_helper_is_not_used_once_the_search_path_has_changed(tmp_path, monkeypatch):
+    with helpers.spare_helper():
+        monkeypatch.syspath_prepend(tmp_path)
+        with helpers.take_helper() as helper:
+            assert helper.search_path[0] == str(tmp_path)
+
+
 def test_two_sweeps_cannot_share_an_output_nor_use_a_foreign_journal(tmp_path):
     case, path = scm.load_case("gabls1", SHORT), tmp_path / "out.nc"
 
@@ -154,6 +214,7 @@ def test_a_killed_script_leaves_no_worker_and_the_command_resumes(scm_command, s
 
     wait_until(helper_is_gone)
     assert Path("out.nc").read_text() == "earlier output"
+    assert len(list(Path().glob(".*.part"))) == (sent == "SIGKILL")
     words = [f"--set={k}={v}" for k, v in SHORT.items()]
     words += [f"--vary={k}={v}" for k, v in VARY.items()]
     status, _, err = scm_command(

@@ -49,6 +49,17 @@ def test_the_life_of_a_cache(copy):
     assert ustar(python(*RUN, **settings)) > 0.26
 
 
+def test_a_cached_sweep_loads_neither_numbas_compiler_nor_xarray(tmp_path):
+    code = (
+        "import sys; from scm.cli import main\n"
+        "assert main(['sweep', 'gabls1', '--vary=surface.z0m=0.1,0.2', '--workers=1']) == 0\n"
+        "print({'numba.np.arraymath', 'scipy.linalg', 'xarray'} & set(sys.modules))"
+    )
+    python("-c", code, cwd=tmp_path)  # fills the cache
+    done = python("-c", code, cwd=tmp_path)
+    assert done.stdout.splitlines()[-1] == "set()", done.stderr
+
+
 def test_it_runs_with_no_writable_cache_and_writes_nothing_into_its_install(copy):
     before = set((copy / "scm").rglob("*"))
     (copy / "file").touch()
