@@ -140,7 +140,7 @@ def sweeps():
         cost = sweep.overhead(plot=plot)
         row(
             f"Sweep of 10,000, whole command, {label}",
-            "{command_s:.1f} s: {ratio:.2f} times".format(**cost),
+            "{command_s:.1f} s: {ratio:.2f} times ({lowest:.2f} to {highest:.2f})".format(**cost),
             "bare solver over the cores {ideal_s:.1f} s".format(**cost),
             "1.5 times",
             cost["ratio"] <= 1.5,
@@ -148,7 +148,9 @@ def sweeps():
     cores, memory = sweep.speedup(), sweep.memory_growth()
     row(
         "Sweep on two cores, with its figure",
-        "{two_workers_s:.1f} s: {ratio:.2f} times faster".format(**cores),
+        "{two_workers_s:.1f} s: {ratio:.2f} times faster ({lowest:.2f} to {highest:.2f})".format(
+            **cores
+        ),
         "one core {one_worker_s:.1f} s; the bare solver gains {bare_ratio:.2f} times".format(
             **cores
         ),

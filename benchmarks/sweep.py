@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +25,9 @@ from scm.studies.helpers import core_count
 # Close to GABLS1, so that a member costs what GABLS1 does.
 RANGES = {"forcing.geostrophic_u": (7.5, 8.5), "surface.theta.rate": (-0.3 / 3600, -0.2 / 3600)}
 ROWS = 100
-MOST_TIMED_SOLVES = 1000
+# A shared machine's speed drifts, so the baseline is timed for about as long as the command, the
+# two take turns, and the round with the median ratio counts.
+MOST_TIMED_SOLVES, ROUNDS = 5000, 5
 
 
 class Usage(NamedTuple):
@@ -70,7 +73,7 @@ def bare_solver_seconds(members: int, threads: int = 1) -> float:
         build_problem(scm.load_case(case, {k: random.uniform(*ends) for k, ends in RANGES.items()}))
         for _ in range(min(members, MOST_TIMED_SOLVES))
     ]
-    integrate(problems[0])  # compiles, for the commands too
+    scm.run(case)  # compiles, for the commands too
     started = time.perf_counter()
 
     def solve_all(_: int) -> None:
@@ -82,26 +85,35 @@ def bare_solver_seconds(members: int, threads: int = 1) -> float:
     return (time.perf_counter() - started) * members / len(problems) / threads
 
 
-def overhead(members: int = 10_000, plot: bool = True) -> dict[str, float]:
-    """The command on every core, against the bare solver's time divided by the cores.
+def median_round(measure: Callable[[], dict[str, float]]) -> dict[str, float]:
+    rounds = sorted((measure() for _ in range(ROUNDS)), key=lambda one: one["ratio"])
+    return rounds[ROUNDS // 2] | {"lowest": rounds[0]["ratio"], "highest": rounds[-1]["ratio"]}
 
-    Each is the best of three, taken in turn, since a shared machine's speed drifts.
-    """
+
+def overhead(members: int = 10_000, plot: bool = True) -> dict[str, float]:
+    """The command on every core, against the bare solver's time divided by the cores."""
     cores = core_count()
-    rounds = [
-        (bare_solver_seconds(members) / cores, run_command(members, cores, plot=plot).seconds)
-        for _ in range(3)
-    ]
-    ideal, command = np.min(rounds, axis=0)
-    return {"cores": cores, "ideal_s": ideal, "command_s": command, "ratio": command / ideal}
+
+    def measure() -> dict[str, float]:
+        ideal = bare_solver_seconds(members) / cores
+        command = run_command(members, cores, plot=plot).seconds
+        return {"cores": cores, "ideal_s": ideal, "command_s": command, "ratio": command / ideal}
+
+    return median_round(measure)
 
 
 def speedup(members: int = 10_000) -> dict[str, float]:
     """Two workers against one."""
-    scm.run("gabls1")  # fills the cache
-    one, two = (run_command(members, workers).seconds for workers in (1, 2))
-    bare = bare_solver_seconds(members) / bare_solver_seconds(members, threads=2)
-    return {"one_worker_s": one, "two_workers_s": two, "ratio": one / two, "bare_ratio": bare}
+
+    def measure() -> dict[str, float]:
+        one, two = (run_command(members, workers).seconds for workers in (1, 2))
+        return {"one_worker_s": one, "two_workers_s": two, "ratio": one / two}
+
+    def bare() -> dict[str, float]:
+        return {"ratio": bare_solver_seconds(members) / bare_solver_seconds(members, threads=2)}
+
+    bare_ratio = median_round(bare)["ratio"]  # also fills the cache
+    return median_round(measure) | {"bare_ratio": bare_ratio}
 
 
 def memory_growth(members: int = 10_000, many: int = 100_000) -> dict[str, float]:
@@ -118,11 +130,13 @@ def main() -> None:
     sizes = parser.parse_args()
     print(
         "{} members: {command_s:.1f} s; bare solver over {cores} cores: {ideal_s:.1f} s; "
-        "ratio {ratio:.2f} (target: at most 1.5)".format(sizes.members, **overhead(sizes.members))
+        "ratio {ratio:.2f}, in single rounds {lowest:.2f} to {highest:.2f} "
+        "(target: at most 1.5)".format(sizes.members, **overhead(sizes.members))
     )
     print(
         "One worker: {one_worker_s:.1f} s; two: {two_workers_s:.1f} s; "
-        "ratio {ratio:.2f} (target: at least 1.8)".format(**speedup(sizes.members))
+        "ratio {ratio:.2f}, in single rounds {lowest:.2f} to {highest:.2f} "
+        "(target: at least 1.8)".format(**speedup(sizes.members))
     )
     print(
         "Peak memory: {few_mb:.0f} MB; with {} members: {many_mb:.0f} MB; ratio {ratio:.2f} "
