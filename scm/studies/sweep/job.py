@@ -67,7 +67,7 @@ class Job:
 
     def run(self, number: int, progress: Callable[[float], None] | None = None) -> Block:
         """Each step is done for many members in a row: with the processor's caches warm, the
-        Python around the solver takes a third less time."""
+        Python around the solver runs faster."""
         span, notes = self.span(number), {}
         records = self.layout.blank(len(span))
         columns = {name: records[name] for name in self.layout.dims}
