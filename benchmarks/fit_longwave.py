@@ -68,16 +68,26 @@ def table_absorption(table, air):
     return total
 
 
+def layer_weights(air, absorption):
+    """Half by mass, and half by the rise of ln(1 + τ), with τ the optical depth from the ground.
+
+    A strong term acts within metres of the ground, where there is next to no mass.
+    """
+    mass = np.diff(air.pressure_hl.values) / GRAVITY
+    depth = absorption * gas_optics.DIFFUSIVITY * mass / gas_optics.MOLAR_MASS
+    rise = -np.log1p(-depth / (1 + np.cumsum(depth[:, _UPWARD], axis=1)[:, _UPWARD]))
+    return sum(part / part.sum(axis=1, keepdims=True) for part in (mass, rise))
+
+
 def fit_absorption(table, air):
-    """Least squares in the logarithm, with each layer weighted by its mass."""
+    """Least squares in the logarithm, with the weights of `layer_weights`."""
     pressure, temperature = layer_means(air)
     warm, x = gas_optics.warmth(temperature), air.h2o_mole_fraction_fl.values
-    weight = np.sqrt(np.diff(air.pressure_hl.values) / 1e5)
 
     def coefficients(free):
         return np.array([np.exp(v) if k in (0, 2, 4) else v for k, v in enumerate(free)])
 
-    def misfit(free, wanted):
+    def misfit(free, wanted, weight):
         fit = coefficients(free)
         fitted = gas_optics.absorption(gas_optics.pressure_scaled(fit, pressure), fit[5:], x, warm)
         return np.ravel(weight * np.log(fitted / wanted))
@@ -88,7 +98,8 @@ def fit_absorption(table, air):
     for wanted in np.moveaxis(table_absorption(table, air), -1, 0):
         scale = np.log(np.median(wanted[pressure > 5e4]))
         start = [scale - 2, 0.5, scale + 4, 0.5, scale + 8, 0, 0, -3]
-        rows.append(coefficients(least_squares(misfit, start, bounds=bounds, args=(wanted,)).x))
+        given = wanted, np.sqrt(layer_weights(air, wanted))
+        rows.append(coefficients(least_squares(misfit, start, bounds=bounds, args=given).x))
     return np.array(rows)
 
 

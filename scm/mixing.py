@@ -10,7 +10,7 @@ serves TKE closures, and `entrain` lifts an updraught through one cell.
 docs/plugins.md has examples.
 """
 
-from scm.column.bulk_ri import bulk_depth, match_surface_layer, velocity_scale
+from scm.column.bulk_ri import bulk_depth, convective_share, match_surface_layer, velocity_scale
 from scm.column.depths import sheared_depth, turbulence_centroid
 from scm.column.fields import TKE, Diagnostic, Field
 from scm.column.forms import AsymptoticLength, local_mixing
@@ -29,6 +29,7 @@ __all__ = [
     "Prognostic",
     "bulk_depth",
     "column_closure",
+    "convective_share",
     "entrain",
     "local_mixing",
     "match_surface_layer",

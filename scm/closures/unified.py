@@ -12,6 +12,7 @@ from scm.mixing import (
     Parameter,
     Prognostic,
     column_closure,
+    convective_share,
     match_surface_layer,
     sheared_depth,
     velocity_scale,
@@ -66,14 +67,14 @@ def unified(
     depth, convective, gamma = math.inf, 0.0, 0.0
     if heating > 0:
         depth = sheared_depth(column, *_DEPTH, 0.0)
-        convective = _convective_share(column, heating, _SURFACE_LAYER * depth)
+        convective = convective_share(column, _SURFACE_LAYER * depth)
         gamma = (
             countergradient * convective / (velocity_scale(column, _SURFACE_LAYER * depth) * depth)
         )
     reach = depth if heating > 0 else 0.0
     for k in range(1, len(column.z_face)):
         z, energy = column.z_face[k], tke.value[k]
-        x, share = min(z / depth, 1.0), _convective_share(column, heating, z)
+        x, share = min(z / depth, 1.0), convective_share(column, z)
         thermals = share * (1 - x) ** 2
         column.countergradient[k] = gamma * (1 - x * x)
         n2 = column.n2[k] - heating * column.countergradient[k]  # what the heat flux works against
@@ -87,7 +88,7 @@ def unified(
 
         velocity = math.sqrt(_STRESS_RATIO * energy)
         prandtl = _NEUTRAL_PRANDTL * (1 + stable_prandtl * (length * stable) ** 2) / (1 + thermals)
-        km = column.km[k] = match_surface_layer(column, z, velocity * length, depth)
+        km = column.km[k] = velocity * length
         kh = column.kh[k] = km / (column.prandtl[k] if column.imposes_prandtl else prandtl)
         tke.diffusivity[k] = tke_diffusion * velocity / neutral
         tke.source[k], tke.buoyancy[k] = km * column.shear[k] ** 2, -kh * n2
@@ -95,14 +96,19 @@ def unified(
         if column.recording:
             vertical = convective_variance * convective**3 * x * (1 - x**6)
             column.sigma_w[k] = math.sqrt((_SIGMA_W_RATIO**2 * _STRESS_RATIO + vertical) * energy)
+    _match_lowest_faces(column, tke, depth)
     tke.value[0] = column.ustar**2 / _STRESS_RATIO
     return column.km, column.kh
 
 
-def _convective_share(column: Column, heating: float, z: float) -> float:
-    """1 - φ_m³ with φ_m = (1 - 7 z/L)^(-1/3): buoyancy's share of the cubed velocity scale at z."""
-    buoyant = 7 * column.kappa * heating * z
-    return buoyant / (buoyant + column.ustar**3) if heating > 0 else 0.0
+def _match_lowest_faces(column: Column, tke: Prognostic, depth: float) -> None:
+    """Apart from the main loop, which would take its cube root on every face."""
+    for k in range(1, len(column.z_face)):
+        factor = match_surface_layer(column, column.z_face[k], column.km[k], depth) / column.km[k]
+        if factor == 1:
+            break
+        for values in (column.km, column.kh, tke.source, tke.buoyancy):
+            values[k] *= factor
 
 
 def _connected_centroid(column: Column, tke: Prognostic) -> float:
@@ -113,7 +119,7 @@ def _connected_centroid(column: Column, tke: Prognostic) -> float:
     weight, moment, total, below = 1.0, 0.0, 0.0, math.sqrt(tke.value[0]) - _STILL
     for k in range(len(column.z)):
         above = math.sqrt(tke.value[k + 1]) - _STILL
-        upper = weight * above / max(above, below)
+        upper = weight * min(above / below, 1.0)
         part = (weight + upper) * column.dz[k]
         weight, below, moment, total = upper, above, moment + part * column.z[k], total + part
     return moment / total

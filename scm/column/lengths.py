@@ -36,6 +36,14 @@ def inverse_matched_length(air: Air, length: float, surface_matching: float, bet
 
 
 @kernel
+def _power(base: float, exponent: float) -> float:
+    """The paper's exponent takes a root, which is several times faster than a general power."""
+    if exponent == 1.5:
+        return base * math.sqrt(base)
+    return math.exp(exponent * math.log(base)) if base > 0 else 0.0
+
+
+@kernel
 def solve_length(air: Air, inverse: float, share: float, beta: float, exponent: float) -> float:
     """Solve l = l_s (1 - z/(Φ_m h))^p for l, in m, where 1/l_s = inverse + share/l (eq. 33).
 
@@ -48,7 +56,7 @@ def solve_length(air: Air, inverse: float, share: float, beta: float, exponent: 
         return unlimited
     height = air.z / air.depth
     stable_length = flux_ratio(air, beta) * air.kappa * air.z
-    low = max(max(1 - height, 0.0) ** exponent - share, 0.0) / inverse
+    low = max(_power(max(1 - height, 0.0), exponent) - share, 0.0) / inverse
     if stable_length == 0:  # Φ_m = 1: eq. 27
         return low
     high = min(unlimited, stable_length / (height - 1)) if height > 1 else unlimited
@@ -56,7 +64,7 @@ def solve_length(air: Air, inverse: float, share: float, beta: float, exponent: 
     for _ in range(60):
         x = length / (length + stable_length)
         remaining = max(1 - x * height, 1e-300)
-        limit = remaining**exponent
+        limit = _power(remaining, exponent)
         residual = limit - inverse * length - share
         low, high = (length, high) if residual > 0 else (low, length)
         slope = inverse + exponent * limit / remaining * height * (1 - x) / (length + stable_length)

@@ -13,6 +13,9 @@ def subsidence(frame: Frame, memory: np.ndarray) -> None:
     at, values = frame.profiles, frame.state[int(memory[FIELD])]
     source, velocity = frame.sources[int(memory[TERM])], at[int(memory[VELOCITY])]
     top = len(values) - 1
+    if _is_zero(velocity):
+        source[:] = 0.0
+        return
     # Above the lid stands the case's own air.
     above, top_rise = values[top], half_rise(at, values, top)
     if velocity[top] < 0:
@@ -30,6 +33,14 @@ def subsidence(frame: Frame, memory: np.ndarray) -> None:
             across = values[k] - values[k - 1] + rise - lower
         source[k] = -velocity[k] * across
         lower, rise = rise, upper
+
+
+@kernel
+def _is_zero(values: np.ndarray) -> bool:
+    moving = 0
+    for k in range(len(values)):
+        moving += values[k] != 0
+    return moving == 0
 
 
 @kernel

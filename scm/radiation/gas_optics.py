@@ -7,6 +7,7 @@ from scm.jit import Numeric, kernel
 COLDEST, WARMEST = 160.0, 340.0
 _MIDDLE = 260.0
 MOLAR_MASS = 0.02897  # of air, in kg/mol
+DIFFUSIVITY = 1.66  # the mean slant path over the vertical one
 
 
 @kernel

@@ -13,7 +13,6 @@ from scm.jit import kernel, summing_kernel
 from scm.radiation import gas_optics
 from scm.radiation.coefficients import ABSORPTION, PLANCK_SHARE
 
-DIFFUSIVITY = 1.66  # the mean slant path over the vertical one
 TERMS = len(ABSORPTION)
 _FIT, _SHARE = np.array(ABSORPTION).T.copy(), np.array(PLANCK_SHARE).T.copy()
 
@@ -52,7 +51,7 @@ def make_layers(pressure: np.ndarray, temperature: np.ndarray, q: np.ndarray) ->
     air["share_below"][1:] = depth[1:] / (depth[1:] + depth[:-1])
     layers["share_below"][-1] = 1.0
     air["pressure"], air["mass"] = pressure[:-1] - depth / 2, depth / GRAVITY
-    path = DIFFUSIVITY * air["mass"][:, None] / gas_optics.MOLAR_MASS
+    path = gas_optics.DIFFUSIVITY * air["mass"][:, None] / gas_optics.MOLAR_MASS
     scaled = gas_optics.pressure_scaled(_FIT, air["pressure"][:, None])
     air["mixed"], air["lines"], air["continuum"] = (path * part for part in scaled)
     return layers

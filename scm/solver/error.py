@@ -21,7 +21,6 @@ _FLUX_VELOCITY = 0.5
 
 @inlined
 def excess(
-    extra_fields: bool,
     control: Any,
     step: float,
     to_record: float,
@@ -34,7 +33,7 @@ def excess(
     for row in range(len(work.k2)):
         k1, k2, field = work.k1[row], work.k2[row], physics.fields[row]
         lowest += k2[0]  # the solve carries a NaN or an infinity at any level down to the lowest
-        if extra_fields and field.root_error:
+        if field.root_error:
             rate = _largest_by_root(k1, k2, start.state[row], field.scale)
         else:
             rate = _largest(k1, k2)

@@ -1,5 +1,6 @@
 """Running the compiled loop, with its progress, and naming what it recorded."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,6 +22,9 @@ _BATCH = 500_000
 _FIRST_STEP = 1.0
 # So many rejections show that stability limits the steps, and that the full Jacobian will pay.
 _STIFF_REJECTIONS = 1500
+# So do so many short steps, which may settle at the limit and never be rejected. Short is this
+# many seconds times the root of the tolerance: 0.5 s by default.
+_STIFF_STEPS, _SHORT_STEP = 10_000, 16.0
 
 
 @dataclass(frozen=True)
@@ -75,11 +79,13 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
     physics, work = allocate.physics(assembly, problem.tolerance), allocate.work(assembly)
     records, fields = allocate.records(assembly, problem.times, problem.corners)
     arguments = (control, start, trial, physics, problem.forcing, work, records)
-    evaluate, rows = address(compiled_evaluate()), len(assembly.fields)
-    advance, status, steps = compiled_advance(rows, False), Status.RUNNING, 0
+    evaluate = address(compiled_evaluate())
+    advance, status, steps = compiled_advance(False), Status.RUNNING, 0
+    short_steps, short = 0, _SHORT_STEP * math.sqrt(problem.tolerance)
     while status == Status.RUNNING and steps < problem.max_steps:
-        if control["rejected"] >= _STIFF_REJECTIONS and not assembly.closure_rows:
-            advance, control["implicitness"] = compiled_advance(rows, True), coupled.IMPLICITNESS
+        stiff = control["rejected"] >= _STIFF_REJECTIONS or short_steps >= _STIFF_STEPS
+        if stiff and not assembly.closure_rows:
+            advance, control["implicitness"] = compiled_advance(True), coupled.IMPLICITNESS
         batch = min(_BATCH // (len(assembly.z) + 16), problem.max_steps - steps)
         try:
             status = advance(*arguments, evaluate, batch)
@@ -92,6 +98,7 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
                 f"{type(error).__name__}: {error}{'.' if place else ''}{place}"
             ) from None
         steps = int(control["accepted"] + control["rejected"])
+        short_steps += batch if control["step"] < short else 0
         if progress:
             progress(float(control["time"]))
     if status != Status.DONE:

@@ -29,8 +29,7 @@ MIN_STEP = 1e-9
 _TRUSTED_STEP = 1e-3
 _RUNNING, _DONE, _BAD_DIFFUSIVITY, _STEP_TOO_SHORT, _THETA_OUT_OF_RANGE = map(int, Status)
 
-# Bound by `specialise`. Only the branches that they select are compiled.
-_COUPLED = _FOURTH = _MORE = False
+_COUPLED = False  # bound by `specialise`; only the branches that it selects are compiled
 
 
 def advance(
@@ -58,8 +57,7 @@ def advance(
             return _RUNNING
         stages.note_given_values(start, physics, work)
         start.layer.recording = 0.0
-        if _FOURTH:
-            find_damping(control, start, trial, physics, work)
+        find_damping(control, start, trial, physics, work)
         if _COUPLED:
             coupled.linearise(control, start, physics, work)
 
@@ -81,30 +79,27 @@ def advance(
             _solve_again(control.implicitness * step, start, physics, work)  # k2
 
             to_record = records.times[control.record] - end
-            excess = error.excess(_FOURTH, control, step, to_record, start, physics, work)
+            excess = error.excess(control, step, to_record, start, physics, work)
             error.adapt_step(control, step, excess)
 
         control.time = trial.layer.time
         stages.accept(control.implicitness, step, start, trial, physics, work)  # y
-        if _FOURTH:
-            stages.settle_extra_fields(step, start, physics, work)
+        stages.settle_extra_fields(step, start, physics, work)
         if stages.has_run_away(start):
             return _THETA_OUT_OF_RANGE
 
 
 def _factorise_and_solve(scale: float, start: Frame, physics: Physics, work: Work) -> None:
     weights, pivots, ratios, x = work.weights, work.pivots, work.ratios, work.k1
-    if _FOURTH:
-        stages.weigh_damping(scale, work)
-    if _MORE:
-        for row in range(THETA if _COUPLED else Q + 1, len(x)):
-            tridiagonal.factorise_one(
-                weights[row], start.couplings[row], scale, pivots[row], ratios[row]
-            )
+    stages.weigh_damping(scale, work)
+    for row in range(THETA if _COUPLED else Q + 1, len(x)):
+        tridiagonal.factorise_one(
+            weights[row], start.couplings[row], scale, pivots[row], ratios[row]
+        )
     if _COUPLED:
         coupled.factorise(work, scale)
     else:
-        tridiagonal.factorise(weights, start.couplings, scale, _FOURTH, pivots, ratios, x)
+        tridiagonal.factorise(weights, start.couplings, scale, pivots, ratios, x)
     _finish_solve(scale, start, physics, work, x)
 
 
@@ -113,33 +108,28 @@ def _finish_solve(scale: float, start: Frame, physics: Physics, work: Work, x: n
     if _COUPLED:
         coupled.solve_all(start, physics, work, scale, x)
     else:
-        tridiagonal.sweep_down(_FOURTH, work.pivots, work.ratios, x)
-        if _MORE:
-            for row in range(Q + 1, len(x)):
-                tridiagonal.solve_one(work.pivots[row], work.ratios[row], x[row])
+        tridiagonal.sweep_down(work.pivots, work.ratios, x)
+        for row in range(Q + 1, len(x)):
+            tridiagonal.solve_one(work.pivots[row], work.ratios[row], x[row])
 
 
 def _solve_again(scale: float, start: Frame, physics: Physics, work: Work) -> None:
     if not _COUPLED:
-        tridiagonal.sweep_up(_FOURTH, work.ratios, work.k2)
+        tridiagonal.sweep_up(work.ratios, work.k2)
     _finish_solve(scale, start, physics, work, work.k2)
 
 
-def compiled_advance(fields: int, full_jacobian: bool) -> Any:
-    """Schemes are passed by address, so a loop is compiled only for each way of solving."""
-    if full_jacobian:  # slow enough for one loop to serve any number of fields
-        return _compiled(True, True, True)
-    return _compiled(fields > Q, fields > Q + 1, False)
-
-
 @functools.cache
-def _compiled(fourth: bool, more: bool, full_jacobian: bool) -> Any:
+def compiled_advance(full_jacobian: bool) -> Any:
+    """Schemes are passed by address, so a loop is compiled only for each way of solving."""
     signature = int64(
         *(layout.CONTROL_TYPE, FRAME_TYPE, FRAME_TYPE, layout.PHYSICS_TYPE, layout.FORCING_TYPE),
         *(layout.WORK_TYPE, layout.RECORDS_TYPE, types.intp, int64),
     )
-    kind = f"{fourth:d}{more:d}{full_jacobian:d}"
-    bound: dict[str, Any] = {"_FOURTH": fourth, "_MORE": more, "_COUPLED": full_jacobian}
+    kind = "coupled" if full_jacobian else "plain"
+    bound: dict[str, Any] = {"_COUPLED": full_jacobian}
     for template in (_finish_solve, _factorise_and_solve, _solve_again):
-        bound[template.__name__] = inlined(specialise(template, template.__name__ + kind, **bound))
+        bound[template.__name__] = inlined(
+            specialise(template, f"{template.__name__}_{kind}", **bound)
+        )
     return compile_entry(specialise(advance, f"advance_{kind}", **bound), signature)

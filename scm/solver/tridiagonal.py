@@ -2,7 +2,7 @@
 
 Each is (w_k + c_k + c_k+1) x_k - c_k x_k-1 - c_k+1 x_k+1 = b_k, with weights w > 0 and couplings
 c >= 0. A recurrence waits on its own last result, so several interleaved cost little more than one:
-u and v, which share a matrix, θ, and a `fourth` field if there is one. Any more go one by one.
+u and v, which share a matrix, θ, and a fourth field if there is one. Any more go one by one.
 """
 
 from typing import Any
@@ -19,7 +19,6 @@ def factorise(
     weights: np.ndarray,
     couplings: np.ndarray,
     scale: float,
-    fourth: bool,
     pivots: np.ndarray,
     ratios: np.ndarray,
     x: np.ndarray,
@@ -29,6 +28,7 @@ def factorise(
     Carrying the pivot less its upper coupling leaves only sums of positive terms, so nothing
     cancels however large K is, and no pivoting is needed.
     """
+    fourth = len(x) > FOURTH
     carry_m, carry_h = scale * couplings[MOMENTUM, 0], scale * couplings[HEAT, 0]
     carry_4 = scale * couplings[FOURTH, 0] if fourth else 0.0
     u = v = theta = field = ratio_m = ratio_h = ratio_4 = 0.0
@@ -57,8 +57,9 @@ def _eliminate(weight: float, carry: float, upper: float) -> tuple[float, float,
 
 
 @kernel
-def sweep_up(fourth: bool, ratios: np.ndarray, x: np.ndarray) -> None:
+def sweep_up(ratios: np.ndarray, x: np.ndarray) -> None:
     """Forward substitution on the right-hand sides in the rows of x."""
+    fourth = len(x) > FOURTH
     u, v, theta, field = x[0, 0], x[1, 0], x[2, 0], x[3, 0] if fourth else 0.0
     for k in range(x.shape[1] - 1):
         u = x[0, k + 1] + ratios[MOMENTUM, k] * u
@@ -70,8 +71,9 @@ def sweep_up(fourth: bool, ratios: np.ndarray, x: np.ndarray) -> None:
 
 
 @kernel
-def sweep_down(fourth: bool, pivots: np.ndarray, ratios: np.ndarray, x: np.ndarray) -> None:
+def sweep_down(pivots: np.ndarray, ratios: np.ndarray, x: np.ndarray) -> None:
     """Back substitution, which leaves the solutions in x."""
+    fourth = len(x) > FOURTH
     u = v = theta = field = 0.0
     for step in range(x.shape[1]):
         k: Any = np.uint64(x.shape[1] - 1 - step)  # unsigned: no test for a negative index
