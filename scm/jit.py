@@ -205,6 +205,12 @@ def _cache_key() -> str:
     return hashlib.sha256(key.encode()).hexdigest()[:16]
 
 
+def cache_lacks(word: str) -> bool:
+    """Whether there is a cache, and nothing in it has this word in its name."""
+    folder = None if numba.config.DISABLE_JIT else cache_folder()
+    return folder is not None and not any(folder.glob(f"*/*_{word}_*"))
+
+
 @functools.cache
 def cache_folder() -> Path | None:
     """The folder for this source's machine code on this CPU, or None if it cannot be written."""

@@ -164,12 +164,12 @@ def bulk_series(
     found = np.empty((len(SERIES), aloft.shape[1]))
     flux = "wthetav" if "wthetav" in fields else "wtheta"
     profiles = (fields[name] for name in ("u", "v", "uw", "vw", flux))
-    _compiled()(z, z_face, *profiles, aloft, buoyancy, kappa, found)
+    compiled_series()(z, z_face, *profiles, aloft, buoyancy, kappa, found)
     return dict(zip(SERIES, found, strict=True))
 
 
 @functools.cache
-def _compiled() -> Any:
+def compiled_series() -> Any:
     return compile_entry(_fill, void(VECTOR, VECTOR, *[MATRIX] * 6, float64, float64, MATRIX))
 
 

@@ -1,6 +1,5 @@
 """Running the compiled loop, with its progress, and naming what it recorded."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,16 +14,12 @@ from scm.jit import address
 from scm.solver import allocate, budgets, coupled, failures
 from scm.solver.evaluate import compiled_evaluate
 from scm.solver.layout import CONTROL, Forcing, Status
+from scm.solver.matrix_choice import MatrixChoice
 from scm.solver.stepper import compiled_advance
 
 # Level-steps in one compiled call: a few hundredths of a second, so Ctrl-C acts at once.
 _BATCH = 500_000
 _FIRST_STEP = 1.0
-# So many rejections show that stability limits the steps, and that the full Jacobian will pay.
-_STIFF_REJECTIONS = 1500
-# So do so many short steps, which may settle at the limit and never be rejected. Short is this
-# many seconds times the root of the tolerance: 0.5 s by default.
-_STIFF_STEPS, _SHORT_STEP = 10_000, 16.0
 
 
 @dataclass(frozen=True)
@@ -80,12 +75,12 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
     records, fields = allocate.records(assembly, problem.times, problem.corners)
     arguments = (control, start, trial, physics, problem.forcing, work, records)
     evaluate = address(compiled_evaluate())
-    advance, status, steps = compiled_advance(False), Status.RUNNING, 0
-    short_steps, short = 0, _SHORT_STEP * math.sqrt(problem.tolerance)
+    choice, status, steps = MatrixChoice(problem.tolerance, problem.start), Status.RUNNING, 0
     while status == Status.RUNNING and steps < problem.max_steps:
-        stiff = control["rejected"] >= _STIFF_REJECTIONS or short_steps >= _STIFF_STEPS
-        if stiff and not assembly.closure_rows:
-            advance, control["implicitness"] = compiled_advance(True), coupled.IMPLICITNESS
+        advance = compiled_advance(choice.full_jacobian)
+        control["implicitness"] = (
+            coupled.IMPLICITNESS if choice.full_jacobian else closure.implicitness
+        )
         batch = min(_BATCH // (len(assembly.z) + 16), problem.max_steps - steps)
         try:
             status = advance(*arguments, evaluate, batch)
@@ -98,7 +93,8 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
                 f"{type(error).__name__}: {error}{'.' if place else ''}{place}"
             ) from None
         steps = int(control["accepted"] + control["rejected"])
-        short_steps += batch if control["step"] < short else 0
+        if status == Status.RUNNING and not assembly.closure_rows:
+            choice.update(control, batch)
         if progress:
             progress(float(control["time"]))
     if status != Status.DONE:
@@ -113,7 +109,6 @@ def _control(problem: Problem) -> Any:
     control["tolerance"], control["max_step"] = problem.tolerance, problem.max_step
     control["time"], control["step"] = problem.start, _FIRST_STEP
     control["first_mixing"], control["end_mixing"] = mixing.start, mixing.stop
-    control["implicitness"] = problem.closure.implicitness
     return control
 
 

@@ -13,6 +13,7 @@ from scm.case import Case
 from scm.errors import InputError, ModelWarning, RunError
 from scm.formats.load import CaseLike, load_case
 from scm.studies.comparison import DONE, NOT_APPLICABLE, Outcome, comparison_dataset, run_member
+from scm.studies.compiling import compile_ahead
 from scm.studies.ranking import column, ranking_dataset
 from scm.studies.references import ReferenceLike
 from scm.studies.scores import Scorer
@@ -181,6 +182,7 @@ def run_plan(
     Over several cases, `each_case` gets the name and comparison of each that has a result.
     """
     columns = {}
+    compile_ahead(next(iter(plan.cases.values()))[0], plan.blocks.values())
     for done, (name, (case, scorer)) in enumerate(plan.cases.items()):
         outcomes: dict[str, Outcome] = {}
         for label, block in plan.blocks.items():

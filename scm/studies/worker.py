@@ -1,4 +1,4 @@
-"""How a sweep's worker process starts. It imports little, so that this comes before all else."""
+"""How a worker process starts. It imports little, so that this comes before all else."""
 
 import gc
 import os
@@ -7,7 +7,7 @@ import threading
 
 import psutil
 
-sent: list[bytes] = []  # the job, which would be too large to send with each block
+sent: list[bytes] = []  # a sweep's job, which would be too large to send with each block
 
 
 def settle(parent: int, job: bytes) -> None:

@@ -1,0 +1,36 @@
+"""Choosing between the plain diffusion matrix and the full Jacobian, after each batch of steps.
+
+The choice rests on counts of steps, never on the clock, so that a run repeats to the bit.
+"""
+
+import math
+from typing import Any
+
+# So many rejections show that stability limits the steps, and that the full Jacobian may pay.
+_STIFF_REJECTIONS = 1500
+# So do so many short steps, which can settle at the limit and never be rejected.
+_STIFF_STEPS = 10_000
+_SHORT_STEP = 16.0  # s, times the root of the tolerance: 0.5 s by default
+_COST = 2.5  # of a step with the full Jacobian, in plain steps
+# The idle matrix's last pace grows by this with each batch, so that it gets another try.
+_BENEFIT_OF_DOUBT = 1.1
+
+
+class MatrixChoice:
+    """Where K has a kink, its Jacobian can mislead. So while steps stay short, the faster wins."""
+
+    def __init__(self, tolerance: float, start: float) -> None:
+        self.full_jacobian = _STIFF_REJECTIONS == 0
+        self._short, self._short_steps = _SHORT_STEP * math.sqrt(tolerance), 0
+        self._time, self._idle_pace = start, math.inf
+
+    def update(self, control: Any, steps: int) -> None:
+        """After a batch of that many steps."""
+        mean_step, self._time = (control["time"] - self._time) / steps, control["time"]
+        short = max(mean_step, control["step"]) < self._short
+        self._short_steps += steps * short
+        stiff = control["rejected"] >= _STIFF_REJECTIONS or self._short_steps >= _STIFF_STEPS
+        pace = mean_step / _COST if self.full_jacobian else mean_step
+        self._idle_pace *= _BENEFIT_OF_DOUBT
+        if (short if self.full_jacobian else stiff) and self._idle_pace > pace:
+            self.full_jacobian, self._idle_pace = not self.full_jacobian, pace

@@ -1,0 +1,69 @@
+"""Sharing a first comparison's compilation among the cores, through the cache on disk."""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import wait
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from scm import jit
+from scm.case import Case
+from scm.column import get_closure
+from scm.column.registry import builtin_names
+from scm.diagnostics.bulk import compiled_series
+from scm.formats.load import load_case
+from scm.problem import build_problem
+from scm.solver.evaluate import compiled_evaluate
+from scm.solver.stepper import compiled_advance
+from scm.studies import worker
+
+_FEWEST_CLOSURES = 4  # fewer take no longer than a process does to start
+_MOST_HELPERS = 3  # the time loop is a quarter of the work, and cannot be shared
+
+
+def compile_ahead(case: Case, closures: Iterable[Mapping[str, Any]]) -> None:
+    """Fill the cache for `case` with these closure blocks. What fails is left to the runs."""
+    lacking = {
+        block["name"]: block
+        for block in closures
+        if block["name"] in builtin_names() and jit.cache_lacks(block["name"])
+    }
+    if len(lacking) < _FEWEST_CLOSURES:
+        return
+    # The longest come first, so that all finish together.
+    names = sorted(lacking, key=lambda name: not get_closure(name).whole_column)
+    tasks: list[Callable[[], object]] = [partial(compiled_advance, False)]
+    tasks += [partial(_compile_case, case, lacking[name]) for name in names]
+    tasks[2:2] = [compiled_evaluate, compiled_series]
+    with suppress(OSError, RuntimeError), tempfile.TemporaryDirectory() as claims:
+        _share(tasks, Path(claims))
+
+
+def _share(tasks: Sequence[Callable[[], object]], claims: Path) -> None:
+    import loky  # a comparison with its code in the cache never needs it
+
+    if not (count := min(loky.cpu_count() - 1, _MOST_HELPERS)):
+        return
+    pool = loky.ProcessPoolExecutor(count, initializer=worker.settle, initargs=(os.getpid(), b""))
+    try:
+        helpers = [pool.submit(_take_turns, tasks, claims) for _ in range(count)]
+        _take_turns(tasks, claims)
+        wait(helpers)
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _take_turns(tasks: Sequence[Callable[[], object]], claims: Path) -> None:
+    """Do each task that no other process has begun: only one can make its folder."""
+    for number, task in enumerate(tasks):
+        with suppress(Exception), warnings.catch_warnings(action="ignore"):
+            (claims / str(number)).mkdir()
+            task()
+
+
+def _compile_case(case: Case, closure: Mapping[str, Any]) -> None:
+    build_problem(load_case(case, {"closure": closure}))
