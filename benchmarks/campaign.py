@@ -1,8 +1,8 @@
 """A seeded campaign of random cases: `python benchmarks/campaign.py [--cases 20000]`.
 
 Each case must end sound, or with a warning, or be stopped or refused with a message that names the
-physical cause. Whatever it says, a finished run must pass the checks of `fault`. A sample is rerun
-with a tighter tolerance.
+cause. Whatever it says, a finished run must pass the checks of `fault`. A sample is rerun with a
+tighter tolerance. Slow cases are listed as they end.
 """
 
 import argparse
@@ -28,14 +28,15 @@ from scm.output.result import Result
 SOUND = "Finished with no warning"
 WARNED = "Finished with a warning"
 RUNAWAY = "Stopped: θ ran away under a prescribed flux"
+ABRUPT = "Stopped: the closure is too abrupt for the grid"
 REFUSED = "Refused, naming the key"
-EXPLAINED = (SOUND, WARNED, RUNAWAY, REFUSED)
+EXPLAINED = (SOUND, WARNED, RUNAWAY, ABRUPT, REFUSED)
 THETA_SLACK = 0.01  # K: ten times the tolerance
 NONLOCAL_SLACK = 0.05  # K: a non-local flux obeys no maximum principle
 BUDGET_SLACK = 1e-6
 COLDEST = 170.0  # K
 TIGHTER = 1e-5
-LONGEST = 30.0  # s of CPU time
+SLOW = 30.0  # s of CPU time; a tighter rerun is broken off then
 
 
 class Outcome(NamedTuple):
@@ -52,14 +53,14 @@ class Outcome(NamedTuple):
 class Clock:
     """Times a run through its progress calls, each a batch of steps, leaving out compilation."""
 
-    def __init__(self) -> None:
-        self.seconds, self._last = 0.0, time.process_time()
+    def __init__(self, limit: float = math.inf) -> None:
+        self.seconds, self._last, self._limit = 0.0, time.process_time(), limit
 
     def __call__(self, model_time: float) -> None:
         now = time.process_time()
         self.seconds += now - self._last if now - self._last < 1 else 0.0
         self._last = now
-        if self.seconds > LONGEST:
+        if self.seconds > self._limit:
             raise TimeoutError(f"at t = {model_time:.0f} s")
 
 
@@ -104,7 +105,7 @@ def unexplained_theta(result: Result) -> float:
 
 def difference_from_tighter(result: Result) -> float:
     try:
-        tight = solve(scm.load_case(result.case, {"solver.tolerance": TIGHTER}), Clock())
+        tight = solve(scm.load_case(result.case, {"solver.tolerance": TIGHTER}), Clock(SLOW))
     except TimeoutError:
         return math.nan
     except scm.RunError:
@@ -126,11 +127,10 @@ def run_case(seed: int, case: Case, tighten: bool) -> Outcome:
     name, clock = case.closure.name, Clock()
     try:
         result = solve(case, clock)
-    except TimeoutError as error:
-        return Outcome(seed, name, f"Broken off after {LONGEST:g} s", str(error), clock.seconds)
     except scm.RunError as error:
-        physical = "run away" in str(error) and case.surface.heat_flux is not None
-        verdict = RUNAWAY if physical else "Stopped for another reason"
+        verdict = ABRUPT if "steps are used up" in str(error) else "Stopped for another reason"
+        if "run away" in str(error) and case.surface.heat_flux is not None:
+            verdict = RUNAWAY
         return Outcome(seed, name, verdict, str(error), clock.seconds)
     seconds, detail = clock.seconds, fault(result)
     verdict = "Finished, wrong" if detail else WARNED if result.warnings else SOUND
@@ -144,6 +144,8 @@ def report(outcomes: list[Outcome]) -> str:
     with_land = Counter(o.verdict for o in outcomes if o.land)
     for verdict, count in Counter(o.verdict for o in outcomes).most_common():
         lines.append(f"| {verdict} | {count} | {with_land[verdict]} |")
+    slow = Counter(o.closure for o in outcomes if o.seconds > SLOW)
+    lines.append(f"\nCases over {SLOW:g} s: {slow.total()} {dict(slow)}")
     shares = "median, 90 %, 99 %, largest"
     for label, values in (
         ("Seconds a case", [o.seconds for o in outcomes]),

@@ -7,6 +7,7 @@ against the line-by-line fluxes of the odd-numbered ones. `--write` rewrites the
 """
 
 import argparse
+import functools
 import importlib
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from scm.constants import GRAVITY, HEAT_CAPACITY, STEFAN_BOLTZMANN, VAPOUR_MASS_
 from scm.radiation import gas_optics
 
 FITTED, LEFT_OUT = slice(0, None, 2), slice(1, None, 2)
+PARTS = 4
 _UPWARD = slice(None, None, -1)
 _HEADER = '''"""The longwave scheme's coefficients, as benchmarks/fit_longwave.py writes them.
 
@@ -124,44 +126,76 @@ def write(absorption, planck_share):
     Path(gas_optics.__file__).with_name("coefficients.py").write_text(text, encoding="utf-8")
 
 
-def scores(folder, columns=LEFT_OUT, parts=4):
-    """RMS errors of the downward flux at the ground in W/m², and of the heating below 700 hPa in
-    K/day, weighted by mass.
+def stream(layers, ground):
+    """Fill the layers' fluxes, over black ground at that temperature."""
+    _compiled_streams()(layers, ground)
+    return layers["down"], layers["up"]
 
-    The benchmark gives temperatures on faces, and the scheme takes them in cells. Cutting each of
-    its layers into `parts` lets both see the same air.
-    """
-    longwave = importlib.import_module("scm.radiation.longwave")  # after any rewriting
+
+@functools.cache
+def _compiled_streams():
+    longwave = _longwave()
 
     @numba.njit
-    def fluxes(layers, ground):
+    def both(layers, ground):
         longwave.stream_down(layers, len(layers) - 1)
         longwave.stream_up(layers, len(layers) - 1, ground, 1.0)
 
+    return both
+
+
+def _longwave():
+    return importlib.import_module("scm.radiation.longwave")  # after any rewriting
+
+
+def cut_layers(profile):
+    """The scheme's layers for one profile, counted upward.
+
+    The benchmark gives temperatures on faces, and the scheme takes them in cells. Cutting each of
+    its layers into PARTS lets both see the same air.
+    """
+    x = profile.h2o_mole_fraction_fl.values[_UPWARD]
+    coarse, fine = np.arange(len(x) + 1), np.linspace(0, len(x), PARTS * len(x) + 1)
+    return _longwave().make_layers(
+        np.interp(fine, coarse, profile.pressure_hl[_UPWARD]),
+        np.interp(0.5 * (fine[1:] + fine[:-1]), coarse, profile.temperature_hl[_UPWARD]),
+        np.repeat(VAPOUR_MASS_RATIO * x / (1 - (1 - VAPOUR_MASS_RATIO) * x), PARTS),
+    )
+
+
+def scores(folder, columns=LEFT_OUT):
+    """RMS errors of the downward flux at the ground in W/m², and of the heating below 700 hPa in
+    K/day, weighted by mass."""
     air = read(folder, "ckdmip*concentrations*").isel(column=columns)
-    truth = read(folder, "ckdmip*lw_fluxes*").isel(column=columns)
-    air, truth = (data.isel(level=_UPWARD, half_level=_UPWARD) for data in (air, truth))
-    faces, x = air.pressure_hl.values, air.h2o_mole_fraction_fl.values
-    q = VAPOUR_MASS_RATIO * x / (1 - (1 - VAPOUR_MASS_RATIO) * x)
+    truth = read(folder, "ckdmip*lw_fluxes*").isel(column=columns, half_level=_UPWARD)
     true_down, true_up = truth.flux_dn_lw.values, truth.flux_up_lw.values
-    coarse = np.arange(faces.shape[1])
-    fine = np.linspace(0, coarse[-1], parts * coarse[-1] + 1)
-    down, up = np.empty_like(faces), np.empty_like(faces)
-    for k, temperature in enumerate(air.temperature_hl.values):
-        layers = longwave.make_layers(
-            np.interp(fine, coarse, faces[k]),
-            np.interp(0.5 * (fine[1:] + fine[:-1]), coarse, temperature),
-            np.repeat(q[k], parts),
-        )
-        # The benchmark's ground is black, so its own flux gives its temperature.
-        fluxes(layers, (true_up[k, 0] / STEFAN_BOLTZMANN) ** 0.25)
-        down[k], up[k] = layers["down"][::parts], layers["up"][::parts]
-    depth = -np.diff(faces)
+    down, up = np.empty((2, *true_up.shape))
+    # The benchmark's ground is black, so its own flux gives its temperature.
+    for k, ground in enumerate((true_up[:, 0] / STEFAN_BOLTZMANN) ** 0.25):
+        down[k], up[k] = (flux[::PARTS] for flux in stream(cut_layers(air.isel(column=k)), ground))
+    depth = np.diff(air.pressure_hl.values)[:, _UPWARD]
     heating = np.diff(down - up - true_down + true_up) * GRAVITY / HEAT_CAPACITY / depth * 86400
+    low = layer_means(air)[0][:, _UPWARD] > 7e4
     return (
         np.sqrt(np.mean((down - true_down)[:, 0] ** 2)),
-        np.sqrt(np.average(heating**2, weights=depth * (layer_means(air)[0] > 7e4))),
+        np.sqrt(np.average(heating**2, weights=depth * low)),
     )
+
+
+def night_cooling(folder, columns=LEFT_OUT):
+    """What ground 2 K colder takes from the lowest 3 m, over that with the table's absorption.
+
+    It is the median over the profiles. No line-by-line fluxes resolve so thin a layer.
+    """
+    air, ratios = read(folder, "ckdmip*concentrations*").isel(column=columns), []
+    for k, absorption in enumerate(table_absorption(read(folder, "ecckd*"), air)):
+        layers = cut_layers(air.isel(column=k))
+        lowest = layers[0]["temperature"]
+        ours = -np.diff(stream(layers, lowest)[1][:2]) + np.diff(stream(layers, lowest - 2)[1][:2])
+        depth = absorption[-1] * gas_optics.DIFFUSIVITY * layers[0]["mass"] / gas_optics.MOLAR_MASS
+        deficit = layers[0]["planck"] - layers[0]["up_terms"]
+        ratios.append(ours.item() / (-np.expm1(-depth) @ deficit))
+    return np.median(ratios)
 
 
 def main():
@@ -173,10 +207,13 @@ def main():
         table = read(arguments.folder, "ecckd*")
         air = read(arguments.folder, "ckdmip*concentrations*").isel(column=FITTED)
         write(fit_absorption(table, air), fit_planck_share(table))
-    print("| Profiles | Downward flux at the ground (W/m²) | Heating below 700 hPa (K/day) |")
-    print("|---|---|---|")
+    print(
+        "| Profiles | Downward flux at the ground (W/m²) | Heating below 700 hPa (K/day) ", end=""
+    )
+    print("| Cooling of the lowest 3 m, over the table's |\n|---|---|---|---|")
     for name, columns in (("fitted", FITTED), ("left out", LEFT_OUT)):
-        print("| {} | {:.2f} | {:.3f} |".format(name, *scores(arguments.folder, columns)))
+        figures = *scores(arguments.folder, columns), night_cooling(arguments.folder, columns)
+        print("| {} | {:.2f} | {:.3f} | {:.2f} |".format(name, *figures))
 
 
 if __name__ == "__main__":

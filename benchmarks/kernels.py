@@ -75,8 +75,8 @@ def _ours(weights, couplings, right, repeats, call):
         for k in range(x.size):
             x.flat[k] = right.flat[k]
         if call:
-            tridiagonal.factorise(weights, couplings, 1.0, False, pivots, ratios, x)
-            tridiagonal.sweep_down(False, pivots, ratios, x)
+            tridiagonal.factorise(weights, couplings, 1.0, pivots, ratios, x)
+            tridiagonal.sweep_down(pivots, ratios, x)
     return x
 
 

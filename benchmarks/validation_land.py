@@ -37,13 +37,33 @@ _AFTERNOON = {
         "values": [_UNHEATED, _UNHEATED, _HEATED, _HEATED, _UNHEATED, _UNHEATED],
     }
 }
-_CONDUCTIVE = {"surface.land.skin_conductance": 20}
-DEPARTURES = {
-    "None": {},
-    "1.2 K more heating from 13 to 18 UTC": _AFTERNOON,
-    "Skin conductance 20 W/m²/K, for 10": _CONDUCTIVE,
-    "Both": _AFTERNOON | _CONDUCTIVE,
-}
+
+
+def departures(folder):
+    """Overrides by label. Those from KNMI's ten-minute means need their folder."""
+    found = {
+        "None": {},
+        "1.2 K more heating from 13 to 18 UTC": _AFTERNOON,
+        "Skin conductance 20 W/m²/K, for 10": {"surface.land.skin_conductance": 20},
+    }
+    if folder is None:
+        return found
+    observed = xr.load_dataset(next(folder.glob("gabls3_*.nc")), decode_times=False)
+    time = np.concatenate([[0], (observed.time - 12) * 3600 + 300, [86_400]])
+    series = {
+        name: {"time": time, "values": np.pad(observed[name].values.astype(float), 1, "edge")}
+        for name in ("qdw", "ldw", "tsk", "lhf")
+    }
+    return found | {
+        "Observed downward radiation, and none in the air": {
+            "radiation": {"shortwave_down": series["qdw"], "longwave_down": series["ldw"]}
+        },
+        "Observed skin temperature and evaporation": {
+            "surface.temperature": series["tsk"],
+            "surface.latent_heat_flux": series["lhf"],
+            "initial.soil_temperature": None,
+        },
+    }
 
 
 def gabls3_scores(closures=None, overrides=None):
@@ -79,11 +99,11 @@ def print_gabls3(closures):
         print(f"| `{closure}` |", " | ".join(cells), "|")
 
 
-def print_departures(closure):
+def print_departures(folder, closure):
     names = "temperature", "minimum"
     print(f"| Departure, with `{closure}` |", " | ".join(COLUMNS[name][0] for name in names), "|")
     print("|---" * 3 + "|")
-    for label, overrides in DEPARTURES.items():
+    for label, overrides in departures(folder).items():
         scores = gabls3_scores([closure], overrides)
         print(
             f"| {label} |", " | ".join(format(scores[n].item(), COLUMNS[n][1]) for n in names), "|"
@@ -206,7 +226,7 @@ def main():
     print_gabls3(arguments.closures)
     closure = scm.load_case("gabls3").closure.name
     print()
-    print_departures(closure)
+    print_departures(arguments.folder, closure)
     if arguments.folder:
         print()
         print_ten_days(arguments.folder, closure)

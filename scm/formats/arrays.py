@@ -1,5 +1,6 @@
 """Values from xarray and pandas, and dates for times, as a case file would give them."""
 
+import functools
 from datetime import date
 from typing import Any
 
@@ -18,7 +19,13 @@ _AXES |= dict.fromkeys((*TIME_NAMES, "elapsed"), "time")
 
 def is_labelled(node: Any) -> bool:
     """Whether it is a DataArray, a Series, a DataFrame or an Index; without importing either."""
-    return hasattr(type(node), "to_numpy") and hasattr(type(node), "ndim")
+    kind: Any = type(node)
+    return _is_labelled_type(kind)
+
+
+@functools.cache
+def _is_labelled_type(kind: type) -> bool:
+    return hasattr(kind, "to_numpy") and hasattr(kind, "ndim")
 
 
 def has_dates(times: Any) -> bool:

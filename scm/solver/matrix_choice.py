@@ -27,7 +27,8 @@ class MatrixChoice:
     def update(self, control: Any, steps: int) -> None:
         """After a batch of that many steps."""
         mean_step, self._time = (control["time"] - self._time) / steps, control["time"]
-        short = max(mean_step, control["step"]) < self._short
+        # Steps that `max_step` or the records cut short leave a far longer proposal.
+        short = control["step"] / 3 < mean_step < self._short
         self._short_steps += steps * short
         stiff = control["rejected"] >= _STIFF_REJECTIONS or self._short_steps >= _STIFF_STEPS
         pace = mean_step / _COST if self.full_jacobian else mean_step

@@ -1,11 +1,10 @@
 """The sun and the longwave scheme, apart from any run."""
 
-import importlib.util
 from datetime import datetime
 
+import fit_longwave
 import numpy as np
 import pytest
-from helpers import ROOT
 
 from scm.constants import STEFAN_BOLTZMANN
 from scm.radiation import longwave, sun
@@ -52,8 +51,5 @@ def test_grey_ground_reflects_what_it_does_not_absorb():
 
 
 def test_longwave_matches_line_by_line_fluxes_on_profiles_left_out_of_the_fit(shared_data):
-    spec = importlib.util.spec_from_file_location("fit", ROOT / "benchmarks" / "fit_longwave.py")
-    fit = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(fit)
-    down, heating = fit.scores(shared_data / "radiation")
+    down, heating = fit_longwave.scores(shared_data / "radiation")
     assert down < 3 and heating < 0.25

@@ -10,10 +10,10 @@ def test_solutions_equal_those_of_a_dense_solver(levels):
     weights, couplings = random.uniform(1, 5, (4, levels)), random.uniform(0, 9, (4, levels + 1))
     right = random.normal(size=(4, levels))
     pivots, ratios, solution = np.empty_like(weights), np.empty_like(weights), right.copy()
-    tridiagonal.factorise(weights, couplings, 7.0, True, pivots, ratios, solution)
-    tridiagonal.sweep_up(True, ratios, right_again := right.copy())
+    tridiagonal.factorise(weights, couplings, 7.0, pivots, ratios, solution)
+    tridiagonal.sweep_up(ratios, right_again := right.copy())
     assert right_again == pytest.approx(solution, abs=1e-14)
-    tridiagonal.sweep_down(True, pivots, ratios, solution)
+    tridiagonal.sweep_down(pivots, ratios, solution)
     for row, system in enumerate([0, 0, 2, 3]):
         c = 7 * couplings[system]
         matrix = (
