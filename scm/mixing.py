@@ -5,8 +5,8 @@
 `Parameter` gives an argument its meaning, units and bounds; `AsymptoticLength` is one for λ.
 
 The rest can be called inside it. `bulk_depth`, `sheared_depth` and `turbulence_centroid` measure
-the boundary layer, `velocity_scale` and `local_mixing` serve K-profiles, `match_surface_layer`
-serves TKE closures, and `entrain` lifts an updraught through one cell.
+the boundary layer, `velocity_scale` and `local_mixing` serve K-profiles, `convective_share` and
+`match_surface_layer` serve TKE closures, and `entrain` lifts an updraught through one cell.
 docs/plugins.md has examples.
 """
 

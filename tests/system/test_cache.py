@@ -58,7 +58,7 @@ def test_the_life_of_a_cache(copy):
 
 
 def test_a_first_comparison_shares_its_compilation_and_gives_the_lone_runs_numbers(tmp_path):
-    names = ["blackadar", "constant", "louis", "sorbjan"]
+    names = ["blackadar", "constant", "louis", "sharp"]
     words = "-m", "scm", "compare", "gabls1", f"--closures={','.join(names)}", "--no-plot", "-oout"
     settings = {"cwd": tmp_path, "SCM_CACHE_DIR": tmp_path / "cache", "LOKY_MAX_CPU_COUNT": 2}
     first = python(*words, **settings)
