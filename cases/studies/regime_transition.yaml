@@ -7,7 +7,7 @@ set:
   source: null
   site: {latitude: 52}
   # In the weakest winds the turbulent layer is a few metres deep, and those members say so.
-  # Doubling the levels changes no inversion by more than 0.2 K.
+  # Doubling the levels changes no inversion by more than 0.25 K.
   grid: {top: 1500, levels: 48, first_spacing: 1}
   initial:
     u: 3
