@@ -19,8 +19,9 @@ _BENEFIT_OF_DOUBT = 1.1
 class MatrixChoice:
     """Where K has a kink, its Jacobian can mislead. So while steps stay short, the faster wins."""
 
+    full_jacobian = False
+
     def __init__(self, tolerance: float, start: float) -> None:
-        self.full_jacobian = _STIFF_REJECTIONS == 0
         self._short, self._short_steps = _SHORT_STEP * math.sqrt(tolerance), 0
         self._time, self._idle_pace = start, math.inf
 

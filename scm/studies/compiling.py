@@ -15,6 +15,7 @@ from scm.case import Case
 from scm.column import get_closure
 from scm.column.registry import builtin_names
 from scm.diagnostics.bulk import compiled_series
+from scm.errors import InputError
 from scm.formats.load import load_case
 from scm.problem import build_problem
 from scm.solver.evaluate import compiled_evaluate
@@ -27,17 +28,17 @@ _MOST_HELPERS = 3  # the time loop is a quarter of the work, and cannot be share
 
 def compile_ahead(case: Case, closures: Iterable[Mapping[str, Any]]) -> None:
     """Fill the cache for `case` with these closure blocks. What fails is left to the runs."""
-    lacking = {
-        block["name"]: block
-        for block in closures
-        if block["name"] in builtin_names() and jit.cache_lacks(block["name"])
-    }
+    lacking: dict[str, Case] = {}
+    for block in closures:
+        if block["name"] in builtin_names() and jit.cache_lacks(block["name"]):
+            with suppress(InputError), warnings.catch_warnings(action="ignore"):
+                lacking[block["name"]] = load_case(case, {"closure": block})
     if len(lacking) < _FEWEST_CLOSURES:
         return
     # The longest come first, so that all finish together.
     names = sorted(lacking, key=lambda name: not get_closure(name).whole_column)
     tasks: list[Callable[[], object]] = [partial(compiled_advance, False)]
-    tasks += [partial(_compile_case, case, lacking[name]) for name in names]
+    tasks += [partial(build_problem, lacking[name]) for name in names]
     tasks[2:2] = [compiled_evaluate, compiled_series]
     with suppress(OSError, RuntimeError), tempfile.TemporaryDirectory() as claims:
         _share(tasks, Path(claims))
@@ -63,7 +64,3 @@ def _take_turns(tasks: Sequence[Callable[[], object]], claims: Path) -> None:
         with suppress(Exception), warnings.catch_warnings(action="ignore"):
             (claims / str(number)).mkdir()
             task()
-
-
-def _compile_case(case: Case, closure: Mapping[str, Any]) -> None:
-    build_problem(load_case(case, {"closure": closure}))

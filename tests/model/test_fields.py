@@ -182,7 +182,7 @@ def test_the_full_jacobian_carries_vapour_and_tracers_too(monkeypatch):
     copy = {"initial": CONVECTIVE["initial"]["theta"], "surface_flux": 0.15}
     overrides = {"closure": "troen_mahrt", "tracers.copy": copy, **HUMID}
     plain = result(CONVECTIVE, overrides)
-    monkeypatch.setattr("scm.solver.matrix_choice._STIFF_REJECTIONS", 0)
+    monkeypatch.setattr("scm.solver.matrix_choice.MatrixChoice.full_jacobian", True)
     run = result(CONVECTIVE, overrides)
     assert run["copy"] == pytest.approx(run["theta"], abs=1e-8)
     assert run["theta"] == pytest.approx(plain["theta"], abs=0.02)

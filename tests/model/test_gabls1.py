@@ -6,7 +6,7 @@ from helpers import result
 
 from benchmarks.closures import largest_difference, zigzag
 from benchmarks.numpy_model import solve_gabls1
-from scm.solver import matrix_choice
+from scm.solver.matrix_choice import MatrixChoice
 
 
 @pytest.mark.parametrize(
@@ -62,11 +62,10 @@ def test_an_independent_numpy_model_converges_to_the_same_profiles():
 
 def test_full_jacobian_gives_the_plain_schemes_answer_in_far_fewer_steps(monkeypatch):
     overrides = {"closure": "local_monin_obukhov", "grid.levels": 200}
-    monkeypatch.setattr(matrix_choice, "_STIFF_REJECTIONS", 0)
-    coupled = result("gabls1", overrides)
-    monkeypatch.setattr(matrix_choice.MatrixChoice, "update", lambda *_: None)
-    monkeypatch.setattr(matrix_choice, "_STIFF_REJECTIONS", 10**9)
+    monkeypatch.setattr(MatrixChoice, "update", lambda *_: None)
     plain = result("gabls1", overrides)
+    monkeypatch.setattr(MatrixChoice, "full_jacobian", True)
+    coupled = result("gabls1", overrides)
     assert largest_difference(coupled, plain) < 0.005
     assert coupled.solution.accepted_steps < plain.solution.accepted_steps / 10
     gain = (coupled["theta"] - coupled["theta"][0]) @ np.diff(coupled.z_face)
