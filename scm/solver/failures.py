@@ -1,4 +1,4 @@
-"""Why a run stopped, in words."""
+"""Why a run stopped, or crawls, in words."""
 
 from typing import Any
 
@@ -48,17 +48,22 @@ def failure(
             f"z = {assembly.z[k]:.4g} m: the tendency of {assembly.fields[row].field.name} is not "
             f"finite. Make every flux, diffusivity, source and sink of closure {name} finite."
         ) + where_in_closure(closure, assembly, frame)
-    scales = np.array([[stepped.field.scale] for stepped in assembly.fields])
-    errors = np.nan_to_num(np.abs(work.k1 + work.k2) / scales, posinf=0)
-    row, k = np.unravel_index(errors.argmax(), errors.shape)
     reason = (
         "no step is short enough to meet the tolerance"
         if status == Status.STEP_TOO_SHORT
         else f"{control['accepted'] + control['rejected']} steps are used up, at about "
         f"{control['step']:.2g} s each"
     )
+    return f"{too_abrupt(reason, closure, assembly, work)} or solver.max_steps."
+
+
+def too_abrupt(reason: str, closure: Closure, assembly: Assembly, work: Work) -> str:
+    """Where the last step's error was largest, and the remedy, without its full stop."""
+    scales = np.array([[stepped.field.scale] for stepped in assembly.fields])
+    errors = np.nan_to_num(np.abs(work.k1 + work.k2) / scales, posinf=0)
+    row, k = np.unravel_index(errors.argmax(), errors.shape)
     return (
-        f"z = {assembly.z[k]:.4g} m: {reason}. The mixing of closure {name} changes "
+        f"z = {assembly.z[k]:.4g} m: {reason}. The mixing of closure {closure.name} changes "
         f"{assembly.fields[row].field.name} too abruptly there for this grid. Use a coarser grid "
-        "or a smoother closure, or raise solver.tolerance or solver.max_steps."
+        "or a smoother closure, or raise solver.tolerance"
     )

@@ -1,5 +1,6 @@
 """Running the compiled loop, with its progress, and naming what it recorded."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,6 +21,9 @@ from scm.solver.stepper import compiled_advance
 # Level-steps in one compiled call: a few hundredths of a second, so Ctrl-C acts at once.
 _BATCH = 500_000
 _FIRST_STEP = 1.0
+_CRAWLING_STEPS = 100_000  # after so many short ones, the user is told why
+
+log = logging.getLogger("scm")
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,12 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
             ) from None
         steps = int(control["accepted"] + control["rejected"])
         if status == Status.RUNNING and not assembly.closure_rows:
+            before = choice.short_steps
             choice.update(control, batch)
+            if before < _CRAWLING_STEPS <= choice.short_steps:
+                reason = f"the run is slow, with steps of about {control['step']:.2g} s"
+                advice = failures.too_abrupt(reason, closure, assembly, work)
+                log.warning("Still running %s, %s.", failures.moment(control), advice)
         if progress:
             progress(float(control["time"]))
     if status != Status.DONE:

@@ -22,7 +22,7 @@ class MatrixChoice:
     full_jacobian = False
 
     def __init__(self, tolerance: float, start: float) -> None:
-        self._short, self._short_steps = _SHORT_STEP * math.sqrt(tolerance), 0
+        self._short, self.short_steps = _SHORT_STEP * math.sqrt(tolerance), 0
         self._time, self._idle_pace = start, math.inf
 
     def update(self, control: Any, steps: int) -> None:
@@ -30,8 +30,8 @@ class MatrixChoice:
         mean_step, self._time = (control["time"] - self._time) / steps, control["time"]
         # Steps that `max_step` or the records cut short leave a far longer proposal.
         short = control["step"] / 3 < mean_step < self._short
-        self._short_steps += steps * short
-        stiff = control["rejected"] >= _STIFF_REJECTIONS or self._short_steps >= _STIFF_STEPS
+        self.short_steps += steps * short
+        stiff = control["rejected"] >= _STIFF_REJECTIONS or self.short_steps >= _STIFF_STEPS
         pace = mean_step / _COST if self.full_jacobian else mean_step
         self._idle_pace *= _BENEFIT_OF_DOUBT
         if (short if self.full_jacobian else stiff) and self._idle_pace > pace:

@@ -50,3 +50,12 @@ def test_steps_that_the_user_keeps_short_are_no_sign_of_stiffness():
     for batch in range(1, 100):
         choice.update({"time": 50.0 * batch, "step": 0.2, "rejected": 5}, 1000)
         assert not choice.full_jacobian
+
+
+def test_a_crawling_run_says_once_where_and_why(monkeypatch, caplog):
+    monkeypatch.setattr("scm.solver.integrate._CRAWLING_STEPS", 2000)
+    given, keys = random_case(58)
+    with pytest.raises(scm.RunError, match=r"steps are used up.*or solver\.max_steps\.$"):
+        result(scm.load_case(given, keys | {"solver.max_steps": 8000}))
+    (notice,) = (text for text in caplog.messages if "Still running" in text)
+    assert "closure mahrt_vickers changes" in notice and "Use a coarser grid" in notice
