@@ -14,14 +14,14 @@ from scm.problem.initial import initial_profiles
 from scm.solver.integrate import integrate
 
 
-def solve_seconds(case, repeats):
-    """The least CPU time of the solver alone."""
-    problem, times = build_problem(case), []
-    for _ in range(repeats):
+def solve_seconds(cases, repeats):
+    """The least CPU time of the solver alone for each. They take turns, as the machine drifts."""
+    problems, times = list(map(build_problem, cases)), np.empty((repeats, len(cases)))
+    for repeat, which in np.ndindex(times.shape):
         started = time.process_time()
-        integrate(problem)
-        times.append(time.process_time() - started)
-    return min(times)
+        integrate(problems[which])
+        times[repeat, which] = time.process_time() - started
+    return times.min(axis=0)
 
 
 def repeated(day, days):
@@ -56,8 +56,8 @@ def main():
     warnings.simplefilter("ignore", scm.ModelWarning)
     day = scm.load_case("gabls3", {"closure": arguments.closure} if arguments.closure else None)
     one, many = repeated(day, 1), repeated(day, arguments.days)
-    base, seconds = solve_seconds(scm.load_case("gabls1"), 200), solve_seconds(day, 10)
-    first, year = solve_seconds(one, 10), solve_seconds(many, 1)
+    base, seconds, first = solve_seconds([scm.load_case("gabls1"), day, one], 50)
+    (year,) = solve_seconds([many], 2)
     scm.run(one)  # so that no import counts as memory
     peak, size = peak_and_output(many) - peak_and_output(one)
     print("| Measure | Ours | Baseline | Target |\n|---|---|---|---|")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from scm.column.frame import Frame
-from scm.jit import inlined, summing_kernel
+from scm.jit import inlined, kernel, summing_kernel
 from scm.solver.layout import Forcing, Records, Table
 
 
@@ -22,7 +22,7 @@ def next_step(control: Any, records: Records) -> tuple[float, float]:
     return step, control.time + step
 
 
-@inlined
+@kernel
 def set_time(frame: Frame, forcing: Forcing, time: float, lead: float) -> None:
     frame.layer.time, frame.layer.lead, frame.layer.recording = time, lead, 0.0
     for table in forcing:
@@ -59,7 +59,7 @@ def record_if_due(control: Any, frame: Frame, records: Records) -> bool:
     return control.record == len(records.times)
 
 
-@inlined
+@kernel
 def _copy(source: np.ndarray, rows: np.ndarray, kept: np.ndarray, index: int) -> None:
     for item in range(len(rows)):
         values = source[rows[item]]

@@ -19,7 +19,7 @@ _MOST_POLISH = 100.0
 _FLUX_VELOCITY = 0.5
 
 
-@inlined
+@kernel
 def excess(
     control: Any,
     step: float,

@@ -2,7 +2,7 @@
 
 from scm.column.frame import THETA, Frame, Q
 from scm.constants import MAX_THETA, MIN_THETA
-from scm.jit import inlined
+from scm.jit import inlined, kernel
 from scm.solver.layout import TERM_INTEGRAL, Physics, Work
 
 _AT_START, _DRIFT = range(2)
@@ -50,7 +50,7 @@ def load_second(work: Work) -> None:
         work.k2[row, 0] -= work.ground[row, _DRIFT]
 
 
-@inlined
+@kernel
 def accept(
     implicitness: float,
     step: float,
