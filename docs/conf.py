@@ -127,6 +127,8 @@ def _typeset(writer, node):
     mathml = convert(latex, display="block" if isinstance(node, nodes.math_block) else "inline")
     if unknown := re.search(r">(\\[a-zA-Z]+)<", mathml):
         logging.getLogger("manual").warning("cannot typeset %s", unknown[1], location=node)
+    if 'linebreak="newline"' in mathml:  # browsers would run the lines together
+        logging.getLogger("manual").warning("give each line its own block", location=node)
     for pattern, mended in _AS_TEX_SETS_IT.items():
         mathml = re.sub(pattern, mended, mathml)
     writer.body.append(mathml)
