@@ -4,9 +4,9 @@
 """
 
 import sys
-import time
 
 import numpy as np
+from kernels import best_in_turn
 
 import scm
 from scm.column.registry import builtin_names
@@ -34,12 +34,7 @@ def zigzag(k):
 def cost(closure):
     """The CPU time of its GABLS1 solve over that of `sorbjan`: the best of each, taken in turn."""
     cases = [scm.load_case("gabls1", {"closure": name}) for name in (closure, "sorbjan")]
-    seconds = np.empty((REPEATS, 2))
-    for repeat, which in np.ndindex(seconds.shape):
-        started = time.process_time()
-        solve(cases[which])
-        seconds[repeat, which] = time.process_time() - started
-    return np.divide(*seconds.min(axis=0))
+    return np.divide(*best_in_turn(solve, cases, REPEATS))
 
 
 def behaviour(closure):

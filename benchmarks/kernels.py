@@ -29,6 +29,16 @@ def best_time(function, seconds=1.0):
     return min(times)
 
 
+def best_in_turn(function, subjects, repeats):
+    """The least CPU time of `function` on each subject. They take turns, as the machine drifts."""
+    seconds = np.empty((repeats, len(subjects)))
+    for repeat, which in np.ndindex(seconds.shape):
+        started = time.process_time()
+        function(subjects[which])
+        seconds[repeat, which] = time.process_time() - started
+    return seconds.min(axis=0)
+
+
 def gabls1(overrides):
     return build_problem(scm.load_case("gabls1", overrides))
 

@@ -1,11 +1,11 @@
 """The cost of a day and of a year with land and radiation: `python benchmarks/land_speed.py`."""
 
 import argparse
-import time
 import tracemalloc
 import warnings
 
 import numpy as np
+from kernels import best_in_turn
 
 import scm
 from scm.case.survey import varying_keys
@@ -15,13 +15,8 @@ from scm.solver.integrate import integrate
 
 
 def solve_seconds(cases, repeats):
-    """The least CPU time of the solver alone for each. They take turns, as the machine drifts."""
-    problems, times = list(map(build_problem, cases)), np.empty((repeats, len(cases)))
-    for repeat, which in np.ndindex(times.shape):
-        started = time.process_time()
-        integrate(problems[which])
-        times[repeat, which] = time.process_time() - started
-    return times.min(axis=0)
+    """Of the solver alone, for each case."""
+    return best_in_turn(integrate, list(map(build_problem, cases)), repeats)
 
 
 def repeated(day, days):
