@@ -25,10 +25,10 @@ import scm
 from scm.case import Case
 from scm.case.varying import corners, sample
 from scm.column import get_closure
-from scm.diagnostics.horizontal_sigmas import largest_stress_correlation
-from scm.diagnostics.sigmas import largest_correlation
 from scm.model import solve
 from scm.output.result import Result
+from scm.turbulence.horizontal_sigmas import largest_stress_correlation
+from scm.turbulence.sigmas import largest_correlation
 
 SOUND = "Finished with no warning"
 WARNED = "Finished with a warning"

@@ -14,8 +14,8 @@ import xarray as xr
 
 from scm.constants import HEAT_CAPACITY, LATENT_HEAT
 from scm.diagnostics import bulk
-from scm.reading import write_csv
-from scm.reading.cells import without_fills
+from scm.inputs.cells import without_fills
+from scm.output.csv_writer import write_csv
 from scm.studies.references.built_in import BUILT_IN, FOLDER, table_paths
 from scm.studies.references.moments import along_and_across
 from scm.studies.references.profiles import SERIES_UNITS, UNITS

@@ -8,9 +8,9 @@ import numpy as np
 
 from scm.column import Closure, get_closure, local_diffusivities
 from scm.column.forms import AsymptoticLength
-from scm.column.lengths import Beta, DepthExponent, SurfaceMatching
 from scm.column.prandtl import PRANDTL
 from scm.column.registry import builtin_names
+from scm.mixing.lengths import Beta, DepthExponent, SurfaceMatching
 from scm.parameters import Parameter
 
 PAGE = Path(__file__).with_name("closures.md")

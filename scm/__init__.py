@@ -19,10 +19,10 @@ from scm.version import __version__
 if TYPE_CHECKING:
     from scm import mixing, similarity
     from scm.analysis import diagnose, fit_profiles
+    from scm.bases.load import load_case
     from scm.case import Case
     from scm.column.interface import Air
     from scm.column.plugins import closure, load_plugin
-    from scm.formats.load import load_case
     from scm.model import run
     from scm.plots.plot import plot
     from scm.studies.calibration.driver import calibrate
@@ -40,7 +40,7 @@ _HOMES = {
     "converge": "scm.studies.convergence.driver",
     "diagnose": "scm.analysis",
     "fit_profiles": "scm.analysis",
-    "load_case": "scm.formats.load",
+    "load_case": "scm.bases.load",
     "load_plugin": "scm.column.plugins",
     "plot": "scm.plots.plot",
     "run": "scm.model",

@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from scm.bases.load import CaseLike, load_case, load_to_run
 from scm.case import Case
+from scm.compiler.jit import compile_all
 from scm.diagnostics.bulk import compiled_series
 from scm.errors import ModelWarning, RunError
-from scm.formats.load import CaseLike, load_case, load_to_run
-from scm.jit import compile_all
 from scm.output.names import check_names
 from scm.output.result import Result
 from scm.problem import build_problem

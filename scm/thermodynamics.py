@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scm.compiler.jit import Numeric, formula
 from scm.constants import (
     GAS_CONSTANT,
     GRAVITY,
@@ -12,7 +13,6 @@ from scm.constants import (
     VAPOUR_MASS_RATIO,
     ZERO_CELSIUS,
 )
-from scm.jit import Numeric, formula
 
 _BOLTON_RATE, _BOLTON_OFFSET = 17.67, 243.5
 _COLDEST = 50.0  # K; the saturation pressure's formula fails below it

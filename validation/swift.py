@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 import scm
-from scm.formats.tower import tower_reference
+from scm.inputs.tower import tower_reference
 
 CASE = Path(__file__).resolve().with_name("swift.yaml")
 DATA = CASE.parents[2] / "shared" / "data" / "swift"

@@ -13,8 +13,8 @@ import numpy as np
 import xarray as xr
 
 import scm
-from scm.formats.tower import Reading, Wanted, read_tower, standard_records
-from scm.formats.tower.words import MEANS, TURBULENCE
+from scm.inputs.tower import Reading, Wanted, read_tower, standard_records
+from scm.inputs.tower.words import MEANS, TURBULENCE
 
 PERIOD = "30 min"
 SONICS = (5, 10, 20, 30, 40, 50, 55)  # there is no temperature below 5 m

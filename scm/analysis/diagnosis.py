@@ -8,10 +8,10 @@ from typing import Any
 import xarray as xr
 
 from scm.analysis.runs import diagnose_run
-from scm.analysis.towers.diagnosis import diagnose_tower
 from scm.errors import InputError
-from scm.formats.tower.sources import as_list, product_kind
+from scm.inputs.tower.sources import as_list, product_kind
 from scm.output.netcdf import read_output
+from scm.towers.diagnosis import diagnose_tower
 
 
 def diagnose(

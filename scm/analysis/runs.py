@@ -6,18 +6,18 @@ import numpy as np
 import xarray as xr
 
 from scm import similarity
-from scm.analysis.gradient_method import sorbjan_sigmas
-from scm.analysis.local_similarity import Fields, local_quantities
-from scm.analysis.metadata import described, finite
-from scm.analysis.towers.diagnosis import LENGTH, height_list
 from scm.column.interface import SHEAR_FLOOR
 from scm.constants import GRAVITY
 from scm.diagnostics.bulk import CONVECTIVE_WTHETA
-from scm.diagnostics.gradient_sigmas import heat_share
 from scm.errors import InputError
-from scm.formats.tower.options import setting
+from scm.inputs.tower.options import setting
 from scm.output.variables import COORDINATES, FACES, global_attributes
 from scm.similarity.regimes import REGIMES, scaling_regime
+from scm.towers.diagnosis import LENGTH, height_list
+from scm.towers.metadata import described, finite
+from scm.turbulence.gradient_method import sorbjan_sigmas
+from scm.turbulence.gradient_sigmas import heat_share
+from scm.turbulence.local_similarity import Fields, local_quantities
 
 SURFACE_LAYER = 0.1  # of the boundary layer's depth
 

@@ -12,8 +12,8 @@ from pydantic_core import core_schema
 from scm.case.processes import processes_text, read_processes
 from scm.case.varying import check_rising, read_numbers, read_varying
 from scm.errors import InputError
+from scm.inputs.times import TimeError, from_cell
 from scm.parameters import Parameter, ParameterError, Value
-from scm.reading.times import TimeError, from_cell
 
 _NUMBER = {"type": ["number", "string"]}
 _LIST = {"type": "array", "items": _NUMBER}

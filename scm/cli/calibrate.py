@@ -10,8 +10,8 @@ from scm.case.text import case_yaml
 from scm.cli import common
 from scm.cli.compare import add_study_options, checked_folder, request_from
 from scm.files import remove_stale, safe_stem, write_text
+from scm.output.csv_writer import write_csv
 from scm.plots.comparison.score_table import as_text, period, ranking_table, summary_table
-from scm.reading import write_csv
 from scm.studies.calibration.driver import Calibration, run_plan
 from scm.studies.calibration.plan import EACH, plan_calibration
 from scm.studies.comparison.dataset import score_columns

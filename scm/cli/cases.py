@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
+from scm.bases.library import bundled_cases
+from scm.bases.yaml_text import parse_yaml
 from scm.errors import InputError, suggest
-from scm.formats.library import bundled_cases
-from scm.formats.yaml_text import parse_yaml
-from scm.reading.text import read_text
+from scm.inputs.text import read_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,6 +11,7 @@ import xarray as xr
 from scm.cli import common
 from scm.errors import InputError
 from scm.files import check_destination, remove_stale, safe_stem, write_text
+from scm.output.csv_writer import write_csv
 from scm.output.netcdf import write_netcdf
 from scm.plots.comparison.report import case_page, ranking_report, report
 from scm.plots.comparison.score_table import (
@@ -23,7 +24,6 @@ from scm.plots.comparison.score_table import (
     ranking_table,
     summary_table,
 )
-from scm.reading import write_csv
 from scm.studies.comparison.dataset import DONE, FAILED, ranked, score_columns
 from scm.studies.comparison.driver import Plan, plan_comparison, run_plan
 from scm.studies.comparison.ranking import ranking_columns

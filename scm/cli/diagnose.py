@@ -7,11 +7,7 @@ import numpy as np
 import xarray as xr
 
 from scm.analysis import diagnose
-from scm.analysis.gradient_method import MOMENTS
 from scm.analysis.runs import METHODS
-from scm.analysis.towers.diagnosis import Flag
-from scm.analysis.towers.gradients import METHODS as GRADIENTS
-from scm.analysis.towers.scores import FEWEST_RECORDS, LENGTH_RANGE, SCORED, SELECTION
 from scm.cli.common import (
     add_no_plot_option,
     add_plugin_option,
@@ -29,6 +25,10 @@ from scm.cli.tower_options import (
 from scm.errors import InputError
 from scm.output.netcdf import write_netcdf
 from scm.similarity.regimes import REGIMES
+from scm.towers.diagnosis import Flag
+from scm.towers.gradients import METHODS as GRADIENTS
+from scm.towers.scores import FEWEST_RECORDS, LENGTH_RANGE, SCORED, SELECTION
+from scm.turbulence.gradient_method import MOMENTS
 
 _MOST_ROWS = 12
 _TURBULENCE = {

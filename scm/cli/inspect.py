@@ -8,18 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
+from scm.bases.describe import describe_case_file, describe_era5, describe_sounding
+from scm.bases.load import load_case
 from scm.cli.tower_options import add_reading_options, input_files, reading_options
 from scm.errors import InputError, ModelWarning
 from scm.files import check_destination, write_text
-from scm.formats.describe import describe_case_file, describe_era5, describe_sounding
-from scm.formats.load import load_case
-from scm.formats.tower import looks_like_tower, reading_from
-from scm.formats.tower.inspection import Inspection, printable
-from scm.formats.tower.sources import product_kind
-from scm.reading import read_table
-from scm.reading.netcdf import open_dataset
-from scm.reading.quantities import TIME_NAMES, names
-from scm.reading.text import read_text
+from scm.inputs import read_table
+from scm.inputs.netcdf import open_dataset
+from scm.inputs.quantities import TIME_NAMES, names
+from scm.inputs.text import read_text
+from scm.inputs.tower import looks_like_tower, reading_from
+from scm.inputs.tower.inspection import Inspection, printable
+from scm.inputs.tower.sources import product_kind
 from scm.studies.references.user_files import read_reference
 
 _YAML = (".yaml", ".yml")

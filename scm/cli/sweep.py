@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from scm.bases.load import load_case
 from scm.case.overrides import as_mapping
 from scm.cli import common
 from scm.errors import InputError, ModelWarning
-from scm.formats.load import load_case
 from scm.studies.study_file import Study, read_study
 from scm.studies.sweep import driver
 from scm.studies.sweep.job import Job

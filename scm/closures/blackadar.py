@@ -7,9 +7,9 @@ from typing import Annotated, Any, get_args
 from scm.column.definition import Closure
 from scm.column.forms import AsymptoticLength, Diffusivities, length_form
 from scm.column.interface import Air
-from scm.column.lengths import PAPER
 from scm.column.registry import builtin
-from scm.jit import kernel
+from scm.compiler.jit import kernel
+from scm.mixing.lengths import PAPER
 from scm.parameters import Value
 from scm.similarity import Family, blackadar_length
 from scm.similarity.scales import SORBJAN_LENGTH

@@ -9,14 +9,14 @@ from scm.column.forms import (
 from scm.column.interface import (
     Air,
 )
-from scm.column.lengths import (
+from scm.column.registry import builtin
+from scm.mixing.lengths import (
     PAPER,
     Beta,
     DepthExponent,
     SurfaceMatching,
     matched_form,
 )
-from scm.column.registry import builtin
 from scm.parameters import Parameter
 
 

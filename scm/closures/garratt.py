@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from scm.column.definition import Closure
 from scm.column.forms import Diffusivities
 from scm.column.interface import Air
-from scm.column.lengths import (
+from scm.column.registry import builtin
+from scm.mixing.lengths import (
     PAPER,
     Beta,
     DepthExponent,
@@ -13,7 +14,6 @@ from scm.column.lengths import (
     inverse_matched_length,
     matched_form,
 )
-from scm.column.registry import builtin
 from scm.parameters import Parameter, Value
 from scm.similarity import Family
 

@@ -13,7 +13,7 @@ from scm.column.interface import (
     Air,
 )
 from scm.column.registry import builtin
-from scm.jit import kernel, specialise
+from scm.compiler.jit import kernel, specialise
 from scm.parameters import Parameter, Value
 from scm.similarity import Family, blackadar_length, family
 from scm.similarity.families import FAMILIES

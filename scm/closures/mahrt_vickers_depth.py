@@ -2,8 +2,8 @@
 
 from scm.column.forms import Diffusivities, length_form
 from scm.column.interface import Air
-from scm.column.lengths import PAPER, Beta, DepthExponent, flux_ratio, solve_length
 from scm.column.registry import builtin
+from scm.mixing.lengths import PAPER, Beta, DepthExponent, flux_ratio, solve_length
 
 
 @builtin(

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from scm.column.forms import Diffusivities, length_form
 from scm.column.interface import Air
-from scm.column.lengths import PAPER, Beta, DepthExponent, inverse_surface_length, solve_length
 from scm.column.registry import builtin
+from scm.mixing.lengths import PAPER, Beta, DepthExponent, inverse_surface_length, solve_length
 from scm.parameters import Parameter
 
 

@@ -8,13 +8,13 @@ from scm.column.forms import (
 from scm.column.interface import (
     Air,
 )
-from scm.column.lengths import (
+from scm.column.registry import builtin
+from scm.mixing.lengths import (
     PAPER,
     Beta,
     DepthExponent,
     buoyancy_length_form,
 )
-from scm.column.registry import builtin
 from scm.parameters import Parameter
 
 

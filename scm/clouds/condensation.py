@@ -10,8 +10,8 @@ from scm.column import frame as rows
 from scm.column.cloud import WARMING, cloudy_virtual_theta, saturation_excess, true_theta
 from scm.column.frame import THETA, Frame, Q
 from scm.column.scheme import Settings
+from scm.compiler.jit import kernel
 from scm.constants import VAPOUR_BUOYANCY
-from scm.jit import kernel
 
 # Bounds on the spread of relative humidity. The least keeps the steps long as a cloud forms, and
 # the most keeps the Gaussian's tail from holding more water than there is.

@@ -6,7 +6,7 @@ from scm.column import frame as rows
 from scm.column.cloud import LOG_VARIANCE, WARMING, volume_radius
 from scm.column.frame import Frame
 from scm.column.scheme import Settings
-from scm.jit import Numeric, formula
+from scm.compiler.jit import Numeric, formula
 
 _STOKES = 1.19e8  # fall speed over radius², in 1/(m s) (Rogers and Yau 1989, eq. 8.5)
 

@@ -7,8 +7,8 @@ import numpy as np
 from scm.column import frame as rows
 from scm.column.frame import Frame
 from scm.column.interface import Column
+from scm.compiler.jit import Numeric, formula, kernel
 from scm.constants import HEAT_CAPACITY, LATENT_HEAT, WATER_DENSITY
-from scm.jit import Numeric, formula, kernel
 from scm.thermodynamics import saturation_humidity, virtual_theta
 
 WARMING = LATENT_HEAT / HEAT_CAPACITY  # K for each kg/kg that condenses

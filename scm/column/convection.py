@@ -1,7 +1,7 @@
 """The velocity scale of a heated surface layer (Troen and Mahrt 1986), and what follows from it."""
 
 from scm.column.interface import Column
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 
 SURFACE_LAYER_FRACTION = 0.1
 CONVECTIVE_COEFFICIENT = 7.0

@@ -16,8 +16,8 @@ from scm.column.fields import Diagnostic, Field
 from scm.column.frame import MATRIX, SCHEME_SIGNATURE, VECTOR, Frame
 from scm.column.interface import PROGNOSTIC_ROWS
 from scm.column.prandtl import PRANDTL, prandtl_coefficients
-from scm.column.reach import names_used
-from scm.jit import Entry, compile_entry, kernel, specialise
+from scm.compiler.jit import Entry, compile_entry, kernel, specialise
+from scm.compiler.reach import names_used
 from scm.parameters import Parameter, Value, declared_parameters, resolve
 from scm.similarity import Family
 

@@ -4,7 +4,7 @@ import math
 from typing import Annotated
 
 from scm.column.interface import Air, Column
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 from scm.parameters import Parameter
 from scm.similarity import blackadar_length, sorbjan_f_h, sorbjan_f_m
 from scm.similarity.sorbjan import HEAT_COEFFICIENT, MOMENTUM_COEFFICIENT, NEUTRAL_PRANDTL

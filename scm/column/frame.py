@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import float64, from_dtype, types, void
 
-from scm.jit import caller, kernel
+from scm.compiler.jit import caller, kernel
 
 # The first rows of the state. Q is there only if `layer.humid`. If `layer.cloudy`, THETA and Q
 # hold θl and qt.

@@ -6,7 +6,7 @@ import numpy as np
 
 from scm.column import frame as rows
 from scm.column.frame import Frame
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 from scm.parameters import brief
 
 # Keeps Ri finite in still air. Small enough that K there is its limit for vanishing shear.

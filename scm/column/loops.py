@@ -7,7 +7,7 @@ import numpy as np
 from scm.column.frame import KH, KM, N2, SHEAR, Z_FACE, Frame
 from scm.column.interface import Air, Column, column_of, prognostic_of, shear_and_ri
 from scm.column.prandtl import prandtl_number
-from scm.jit import fixed_tuple, inlined, kernel
+from scm.compiler.jit import fixed_tuple, inlined, kernel
 
 _function: Any = None  # the closure
 _arguments: Any = None  # gives the column, and the closure's fields and diagnostics so far

@@ -8,7 +8,7 @@ import numpy as np
 from scm.column import frame as rows
 from scm.column.frame import Frame, half_rise
 from scm.column.scheme import Settings
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 
 # No eddy empties a cell faster than this, in m/s, so that a scarce scalar stays positive.
 _FASTEST = 2.0

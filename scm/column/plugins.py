@@ -18,7 +18,7 @@ from scm.column.registry import builtin_names, closures, is_builtin, register
 from scm.column.slips import place_in
 from scm.column.user_closure import UserClosure, source_text
 from scm.errors import InputError, suggest
-from scm.reading.text import read_text
+from scm.inputs.text import read_text
 
 _serial = itertools.count()
 _declared: list[UserClosure] = []

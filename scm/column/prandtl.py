@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from scm.column.forms import unstable_factors
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 from scm.parameters import Parameter, Value
 
 # Pr = neutral + slope Ri; where there is a third coefficient, that times √Ri above Ri = 1.

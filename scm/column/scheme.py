@@ -22,7 +22,7 @@ from typing import Any, ClassVar, get_args, get_type_hints
 import numpy as np
 
 from scm.column.frame import SCHEME_SIGNATURE, Frame
-from scm.jit import compile_entry, describe, inlined, specialise, viewed
+from scm.compiler.jit import compile_entry, describe, inlined, specialise, viewed
 
 _NUMBER = np.dtype(float)
 

@@ -13,7 +13,7 @@ from scm.column.definition import Closure
 from scm.column.fields import Field
 from scm.column.frame import FIXED_ROWS, LAYER, Frame, Q
 from scm.column.interface import Air, Column, Prognostic
-from scm.column.reach import Reach, nested_code
+from scm.compiler.reach import Reach, nested_code
 from scm.errors import suggest
 
 _SEEN: dict[str, Any] = {

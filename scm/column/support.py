@@ -18,7 +18,7 @@ from scm.column.interface import (
 )
 from scm.column.prandtl import prandtl_number
 from scm.column.scheme import Settings
-from scm.jit import flat, kernel
+from scm.compiler.jit import flat, kernel
 
 _TINY = 1e-30  # in place of zero, so that a loss over the value is a rate
 _FASTEST_LOSS = 1e3  # 1/s: so that a loss which does not vanish with its field fades too

@@ -14,15 +14,15 @@ import numba
 import numpy as np
 from numba import types
 
-from scm import numba_internals
 from scm.column import loops, slips
 from scm.column.definition import Closure
 from scm.column.fields import Field
 from scm.column.frame import VECTOR, Frame
 from scm.column.interface import Air, Column, Prognostic
-from scm.column.reach import Reach
+from scm.compiler import numba_internals
+from scm.compiler.jit import Entry, allocating, outlook, specialise
+from scm.compiler.reach import Reach
 from scm.errors import InputError
-from scm.jit import Entry, allocating, outlook, specialise
 from scm.parameters import Value
 from scm.similarity import Family
 

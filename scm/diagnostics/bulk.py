@@ -9,7 +9,7 @@ import numpy as np
 from numba import float64, void
 
 from scm.column.frame import MATRIX, VECTOR
-from scm.jit import compile_entry, kernel
+from scm.compiler.jit import compile_entry, kernel
 from scm.similarity.scales import obukhov_length
 
 SERIES = (

@@ -11,10 +11,10 @@ from scm.column import get_closure
 from scm.column.cloud import cloudy_virtual_theta, saturation_excess
 from scm.column.frame import MATRIX, VECTOR
 from scm.column.nonlocal_fluxes import entrain
+from scm.compiler.jit import compile_entry
 from scm.constants import ZERO_CELSIUS
 from scm.diagnostics.durations import first_time, how_long, lasts
 from scm.diagnostics.run import Run
-from scm.jit import compile_entry
 from scm.thermodynamics import pressure_from_exner
 
 # Drizzle at a cloud's base is 0.37 (LWP/N)^1.75 mm a day, in g/m² and 1/cm³ (Comstock et al. 2004,

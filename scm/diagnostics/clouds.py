@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scm.jit import Numeric
+from scm.compiler.jit import Numeric
 
 # The height over which the overlap of cloud falls from the most to random, by a factor of e, in
 # m: that of shallow cumulus in large-eddy simulations (Neggers et al. 2011, from memory).

@@ -6,7 +6,7 @@ import numpy as np
 
 from scm.column.frame import DZ, INVERSE_SPACING, Frame, Z, half_rise, limited_slope
 from scm.column.scheme import Settings
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 
 
 class Subsidence(Settings):

@@ -18,13 +18,10 @@ from scm.case.varying import sample
 from scm.column.assembly import centres
 from scm.column.interface import SHEAR_FLOOR
 from scm.constants import GRAVITY
-from scm.diagnostics import bulk, small_scales
+from scm.diagnostics import bulk
 from scm.diagnostics.checks import run_warnings
 from scm.diagnostics.cloud_topped import Deck, lowest_deck
-from scm.diagnostics.convective_sigmas import Thermals, thermals
-from scm.diagnostics.horizontal_sigmas import flat_eddies, horizontal_variances
 from scm.diagnostics.run import UNLISTED
-from scm.diagnostics.sigmas import standard_deviations
 from scm.diagnostics.station import ANEMOMETER_HEIGHT, SCREEN_HEIGHT, Station
 from scm.output.blank_datasets import new_dataset
 from scm.output.names import YIELDING
@@ -39,6 +36,10 @@ from scm.output.variables import (
 from scm.problem import closure_values
 from scm.similarity.scales import SORBJAN_LENGTH
 from scm.solver.integrate import Problem, Solution
+from scm.turbulence import small_scales
+from scm.turbulence.convective_sigmas import Thermals, thermals
+from scm.turbulence.horizontal_sigmas import flat_eddies, horizontal_variances
+from scm.turbulence.sigmas import standard_deviations
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scm.diagnostics.bulk import JET_CRITERION
-from scm.diagnostics.sigma_methods import Method
 from scm.surface.layer import Limit
+from scm.turbulence.sigma_methods import Method
 from scm.version import FORMAT_VERSION, __version__
 
 CENTRES, FACES, SERIES = ("time", "z"), ("time", "z_face"), ("time",)

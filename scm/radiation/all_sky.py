@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from scm.column.cloud import cloud_in, effective_radius
 from scm.column.frame import DENSITY, Frame
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 from scm.radiation import clear_sky, cloud_longwave, cloud_shortwave, droplet_optics, sun
 from scm.radiation.clear_sky import absorbing_path, heating
 from scm.radiation.cloudy_layer import CloudyLayer

@@ -12,8 +12,8 @@ from typing import Any
 
 from scm.column.frame import DZ, SURFACE_THETA, Frame, true_air
 from scm.column.scheme import Settings
+from scm.compiler.jit import kernel
 from scm.constants import HEAT_CAPACITY, REFERENCE_PRESSURE
-from scm.jit import kernel
 from scm.radiation import longwave, sun
 
 LONGEST_HOLD = 60.0  # s

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scm.jit import kernel, summing_kernel
+from scm.compiler.jit import kernel, summing_kernel
 from scm.radiation.cloudy_layer import CloudyLayer
 from scm.radiation.droplet_coefficients import LONGWAVE
 from scm.radiation.droplet_optics import fitted

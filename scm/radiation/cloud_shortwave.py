@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scm.jit import kernel, summing_kernel
+from scm.compiler.jit import kernel, summing_kernel
 from scm.radiation import droplet_coefficients, sun
 from scm.radiation.clear_sky import absorbing_path
 from scm.radiation.cloudy_layer import CloudyLayer

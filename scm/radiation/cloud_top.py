@@ -10,8 +10,8 @@ from scm.column import frame as rows
 from scm.column.cloud import cloud_in
 from scm.column.frame import Frame, Q
 from scm.column.scheme import Settings
+from scm.compiler.jit import kernel
 from scm.constants import HEAT_CAPACITY
-from scm.jit import kernel
 
 # z_i is where qt has made this share of its initial fall from the lowest level to the highest. In
 # their case that is from 9 to 1.5 g/kg, and so at their 8 g/kg.

@@ -1,6 +1,6 @@
 """The form in which the optics of cloud droplets are fitted."""
 
-from scm.jit import Numeric, kernel
+from scm.compiler.jit import Numeric, kernel
 
 # The fits hold between these effective radii in m, and are held at their ends beyond.
 SMALLEST, LARGEST = 2e-6, 40e-6

@@ -1,7 +1,7 @@
 """The forms in which each longwave term's absorption and emission are fitted."""
 
+from scm.compiler.jit import Numeric, kernel
 from scm.constants import VAPOUR_MASS_RATIO
-from scm.jit import Numeric, kernel
 
 # The fits hold between these temperatures in K, and are held at their ends beyond.
 COLDEST, WARMEST = 160.0, 340.0

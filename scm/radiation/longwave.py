@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from scm.column.scheme import Settings
+from scm.compiler.jit import kernel, summing_kernel
 from scm.constants import GRAVITY, STEFAN_BOLTZMANN
-from scm.jit import kernel, summing_kernel
 from scm.radiation import gas_optics
 from scm.radiation.coefficients import ABSORPTION, PLANCK_SHARE
 

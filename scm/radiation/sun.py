@@ -4,7 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
-from scm.jit import Numeric, formula
+from scm.compiler.jit import Numeric, formula
 
 SOLAR_CONSTANT = 1361.0  # W/m², at one astronomical unit
 DIFFUSE_PATH = 5 / 3  # of reflected light, over the vertical one (Lacis and Hansen 1974)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from scm.compiler.jit import Numeric, formula
 from scm.constants import VON_KARMAN
-from scm.jit import Numeric, formula
 
 # C₀. Published values run from 3 to 7. This one gives σw² T = κ u* z/0.88 in the neutral surface
 # layer, amid the Prandtl numbers of the closures.

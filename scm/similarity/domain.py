@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scm.jit import Numeric, kernel
+from scm.compiler.jit import Numeric, kernel
 
 TINY = 1e-300  # turns 0/0 into the limit 0
 

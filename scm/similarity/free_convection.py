@@ -6,7 +6,7 @@ Each law is NaN in stable air.
 
 import numpy as np
 
-from scm.jit import Numeric, formula, kernel
+from scm.compiler.jit import Numeric, formula, kernel
 from scm.similarity.dissipation import structure_parameter
 from scm.similarity.domain import nan_if_negative
 

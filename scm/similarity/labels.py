@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from scm.jit import Numeric
+from scm.compiler.jit import Numeric
 
 
 def _with_nan(value: Numeric) -> np.ndarray:

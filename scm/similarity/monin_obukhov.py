@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from scm.compiler.jit import Numeric
 from scm.errors import InputError, suggest
-from scm.jit import Numeric
 from scm.parameters import resolve
 from scm.similarity.families import FAMILIES, FamilyDefinition
 from scm.similarity.families.definition import MAX_RI

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scm.jit import Numeric
+from scm.compiler.jit import Numeric
 from scm.similarity.labels import keep_labels
 from scm.similarity.scales import nieuwstadt_stress, nieuwstadt_wtheta
 

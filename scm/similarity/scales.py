@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scm.compiler.jit import Numeric, formula
 from scm.constants import VON_KARMAN
-from scm.jit import Numeric, formula
 from scm.similarity.domain import nan_if_negative
 
 SORBJAN_LENGTH = 12.0  # λ in m: Sorbjan's (2012) fit to CASES-99

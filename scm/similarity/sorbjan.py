@@ -5,7 +5,7 @@ They were fitted for 0 < Ri < 0.7. Above that they extrapolate; for Ri < 0 they 
 
 import numpy as np
 
-from scm.jit import Numeric, formula, kernel
+from scm.compiler.jit import Numeric, formula, kernel
 
 SORBJAN_MAX_RI = 0.7
 MOMENTUM_COEFFICIENT = 300.0

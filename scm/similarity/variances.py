@@ -5,8 +5,8 @@ Heights are in m, velocities in m/s, wθ in K m/s, and `buoyancy` is g/θ0.
 
 import numpy as np
 
+from scm.compiler.jit import Numeric, formula
 from scm.constants import VON_KARMAN
-from scm.jit import Numeric, formula
 from scm.similarity.domain import TINY, nan_if_negative
 from scm.similarity.scales import convective_velocity
 

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from scm.jit import Numeric, formula, kernel
+from scm.compiler.jit import Numeric, formula, kernel
 from scm.similarity.domain import nan_if_negative
 from scm.similarity.scales import sigma_theta_scales
 

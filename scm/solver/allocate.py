@@ -8,7 +8,7 @@ import numpy as np
 
 from scm.column.assembly import Assembly
 from scm.column.frame import LAYER, ZERO, Frame
-from scm.jit import address
+from scm.compiler.jit import address
 from scm.solver import coupled
 from scm.solver.arrays import FIELD, Physics, Records, Work
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from scm.column.frame import Frame
-from scm.jit import inlined, kernel, summing_kernel
+from scm.compiler.jit import inlined, kernel, summing_kernel
 from scm.solver.arrays import Forcing, Records, Table
 
 

@@ -29,7 +29,7 @@ from scm.column.frame import (
     V,
 )
 from scm.column.interface import shear_and_ri
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 from scm.solver.arrays import Physics, Work
 from scm.solver.evaluate import run_schemes
 from scm.solver.tridiagonal import solve_one

@@ -11,7 +11,7 @@ from typing import Any
 from numba import void
 
 from scm.column.frame import FRAME_TYPE, Frame
-from scm.jit import Entry, caller, compile_entry, flat
+from scm.compiler.jit import Entry, caller, compile_entry, flat
 from scm.solver.arrays import CONTROL_TYPE, PHYSICS_TYPE, TERM_FIELD, WORK_TYPE, Physics, Work
 from scm.solver.evaluate import run_schemes
 

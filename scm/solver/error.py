@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scm.column.frame import INVERSE_SPACING, Frame
-from scm.jit import inlined, kernel
+from scm.compiler.jit import inlined, kernel
 from scm.solver.arrays import Physics, Work
 
 # On a fine grid, errors within the tolerance can still be a large part of the differences between

@@ -23,7 +23,7 @@ from scm.column.frame import (
     V,
     call_scheme,
 )
-from scm.jit import caller, compile_entry, flat, inlined, kernel
+from scm.compiler.jit import caller, compile_entry, flat, inlined, kernel
 from scm.solver.arrays import ADDRESS, CONTROL_TYPE, END, FIRST, PHYSICS_TYPE, TERM_FIELD, Physics
 from scm.thermodynamics import virtual_theta
 

@@ -10,8 +10,8 @@ import numpy as np
 from scm.column.assembly import Assembly
 from scm.column.definition import Closure
 from scm.column.fields import Description
+from scm.compiler.jit import Entry, address, compile_all
 from scm.errors import RunError
-from scm.jit import Entry, address, compile_all
 from scm.solver import allocate, budgets, coupled, failures
 from scm.solver.arrays import CONTROL, Forcing, Status
 from scm.solver.damping import compiled_damping

@@ -4,8 +4,8 @@ One loop over all the fields is faster than one for each, since a column has few
 """
 
 from scm.column.frame import THETA, Frame, Q
+from scm.compiler.jit import flat, inlined, kernel
 from scm.constants import MAX_THETA, MIN_THETA
-from scm.jit import flat, inlined, kernel
 from scm.solver.arrays import TERM_INTEGRAL, Physics, Work
 
 _AT_START, _DRIFT = range(2)

@@ -17,7 +17,7 @@ import numpy as np
 from numba import int64, types
 
 from scm.column.frame import FRAME_TYPE, THETA, Frame, Q
-from scm.jit import compile_entry, inlined, specialise
+from scm.compiler.jit import compile_entry, inlined, specialise
 from scm.solver import arrays, coupled, error, stages, tridiagonal
 from scm.solver.arrays import Forcing, Physics, Records, Status, Work
 from scm.solver.clock import next_step, record_if_due, set_time

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 
 MOMENTUM, HEAT, FOURTH = 0, 2, 3  # their matrices' rows
 _REDUCE_EVERY = 8  # levels; the product of so many pivots cannot overflow

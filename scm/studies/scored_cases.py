@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from scm.bases.library import bundled_cases
+from scm.bases.load import load_case
 from scm.case import Case
 from scm.errors import InputError, suggest
-from scm.formats.library import bundled_cases
-from scm.formats.load import load_case
 from scm.studies.references import BUILT_IN, default_reference, load_reference
 from scm.studies.references.profiles import Reference
 from scm.studies.study_file import Study

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from scm.bases.library import FOLDER, bundled_cases
+from scm.bases.load import load_case
+from scm.bases.messages import Origin
+from scm.bases.sources import plain_dicts
+from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
 from scm.case.limits import MAX_CASE_BYTES
 from scm.errors import InputError, suggest
-from scm.formats.library import FOLDER, bundled_cases
-from scm.formats.load import load_case
-from scm.formats.messages import Origin
-from scm.formats.sources import plain_dicts
-from scm.formats.yaml_text import parse_yaml
-from scm.reading.text import read_text
+from scm.inputs.text import read_text
 
 KINDS = ("compare", "sweep", "calibrate")
 _COMMON_KEYS = ("study", "description", "case", "set")

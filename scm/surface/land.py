@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from scm.column.frame import SURFACE_THETA, Frame
-from scm.jit import kernel, specialise
+from scm.compiler.jit import kernel, specialise
 from scm.surface.layer import hand_over, lowest_air, read_given
 from scm.surface.monin_obukhov import exchange_kernel
 from scm.surface.no_slip import wall_exchange

@@ -16,7 +16,7 @@ from scm.column.frame import (
     V,
     true_air,
 )
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 from scm.thermodynamics import virtual_flux
 
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from scm.jit import kernel, specialise
+from scm.compiler.jit import kernel, specialise
 from scm.similarity.families import FAMILIES
 from scm.surface.layer import FREE_CONVECTION, STABLE
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 from scm.column import frame as rows
 from scm.column.frame import Frame
 from scm.column.scheme import Settings
-from scm.jit import specialise
+from scm.compiler.jit import specialise
 from scm.surface.layer import STABLE, hand_over, lowest_air, read_given
 from scm.surface.monin_obukhov import exchange_kernel
 from scm.surface.no_slip import wall_exchange

@@ -12,8 +12,8 @@ import numpy as np
 
 from scm.column.frame import Z0H, Z0M, Frame
 from scm.column.scheme import Settings
+from scm.compiler.jit import kernel, specialise
 from scm.constants import GRAVITY
-from scm.jit import kernel, specialise
 from scm.surface.prescribed import prescribed_surface
 
 CHARNOCK_CONSTANT = 0.018

@@ -7,6 +7,7 @@ G = Λ (T - T_soil)           LE = ρ L (q_sat(T) - q₁)/(1/c + r), with r = 0 
 import numpy as np
 
 from scm.column.scheme import Settings
+from scm.compiler.jit import Numeric, formula, kernel
 from scm.constants import (
     GAS_CONSTANT,
     LATENT_HEAT,
@@ -14,7 +15,6 @@ from scm.constants import (
     VAPOUR_MASS_RATIO,
     ZERO_CELSIUS,
 )
-from scm.jit import Numeric, formula, kernel
 from scm.thermodynamics import ice_saturation_pressure, saturation_pressure, specific_humidity
 
 SUBLIMATION_HEAT = 2.834e6  # J/kg

@@ -5,7 +5,7 @@ E is all that the ground gives the air, so dew and deposited fog count as negati
 
 from scm.column.frame import Frame, Q
 from scm.column.scheme import Settings
-from scm.jit import kernel
+from scm.compiler.jit import kernel
 
 _DRIEST = 1e-12  # an empty store has no conductance, but its resistance must be a number
 _BRIM = 0.01  # the share of the store in which runoff sets in, so that it does so smoothly

@@ -11,9 +11,9 @@ import yaml
 from numpy.testing import assert_allclose
 
 import scm
+from scm.bases.library import bundled_cases
 from scm.case.text import case_yaml
 from scm.case.varying import sample
-from scm.formats.library import bundled_cases
 from scm.model import solve
 
 ROOT = Path(__file__).parents[2]

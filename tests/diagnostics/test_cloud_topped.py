@@ -5,7 +5,7 @@ import pytest
 from helpers import result
 
 from scm.analysis.runs import TURBULENCE
-from scm.diagnostics.horizontal_sigmas import largest_stress_correlation
+from scm.turbulence.horizontal_sigmas import largest_stress_correlation
 
 COARSE = {"grid.levels": 75}
 

@@ -6,7 +6,7 @@ from helpers import CONVECTIVE, NEUTRAL, result, still
 from scipy.integrate import quad
 
 import scm
-from scm.reading import read_table
+from scm.inputs import read_table
 
 
 def test_below_the_first_level_neutral_wind_is_logarithmic():

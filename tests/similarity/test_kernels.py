@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from scm import similarity
-from scm.jit import compile_entry, specialise
+from scm.compiler.jit import compile_entry, specialise
 from scm.similarity.families import FAMILIES
 
 SIZES = np.geomspace(1e-20, 1e20, 161)
@@ -62,7 +62,7 @@ def test_formula_compiles_without_allocating_and_equals_numpy(name):
 
 def test_import_loads_no_heavy_library():
     code = (
-        "import sys, scm.jit; before = set(sys.modules); import scm.similarity;"
+        "import sys, scm.compiler.jit; before = set(sys.modules); import scm.similarity;"
         "assert not {'scipy', 'xarray', 'pandas'} & (set(sys.modules) - before)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

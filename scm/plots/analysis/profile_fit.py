@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, StrMethodFormatter
 
-from scm.analysis.towers.profile_method import WITH_FLUXES, Status
 from scm.plots.analysis.scaled_moments import say_empty, some_records
 from scm.plots.analysis.tower_grid import Panel, panel_grid, time_axis
 from scm.plots.style import BLUE, COLOURS, ORANGE, chosen_panels, literal
+from scm.towers.profile_method import WITH_FLUXES, Status
 
 _SERIES = {
     "ustar": "Friction velocity $u_*$ (m s⁻¹)",

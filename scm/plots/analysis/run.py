@@ -12,9 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator
 
-from scm.analysis.gradient_method import scaled_moments
 from scm.analysis.runs import METHODS
-from scm.analysis.towers.mixing_lengths import HYBRID
 from scm.output.clock import hours_text
 from scm.plots.analysis.scaled_moments import points, say_empty, similarity_axes
 from scm.plots.style import (
@@ -32,6 +30,8 @@ from scm.plots.style import (
 from scm.plots.time_axis import time_axis
 from scm.similarity import family
 from scm.similarity.regimes import REGIMES
+from scm.towers.mixing_lengths import HYBRID
+from scm.turbulence.gradient_method import scaled_moments
 
 _LEAST_ZETA, _GREATEST_ZETA = -20, 3
 _REGIME_COLOURS = ("#ffffff", *COLOURS[:6], "#F0E442", "#555555", "#e6e6e6")

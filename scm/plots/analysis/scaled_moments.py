@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from scm.analysis.gradient_method import SIMILARITY_FUNCTIONS
 from scm.plots.style import BLACK
 from scm.similarity import SORBJAN_MAX_RI
+from scm.turbulence.gradient_method import SIMILARITY_FUNCTIONS
 
 RI_RANGE = (2e-3, 3.0)
 _PANELS = {

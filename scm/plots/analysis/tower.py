@@ -8,14 +8,14 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from scm.analysis.gradient_method import MOMENTS, scaled_moments
-from scm.analysis.towers.mixing_lengths import HYBRID, MAX_ZETA
-from scm.analysis.towers.scores import SCORED
-from scm.analysis.towers.turbulence import HORIZONTAL
 from scm.plots.analysis.scaled_moments import points, say_empty, similarity_axes, some_records
 from scm.plots.analysis.tower_grid import Panel, panel_grid, time_axis
 from scm.plots.style import BLACK, BLUE, COLOURS, GREEN, VERMILION, chosen_panels, literal
 from scm.similarity import SORBJAN_MAX_RI, blackadar_length
+from scm.towers.mixing_lengths import HYBRID, MAX_ZETA
+from scm.towers.scores import SCORED
+from scm.towers.turbulence import HORIZONTAL
+from scm.turbulence.gradient_method import MOMENTS, scaled_moments
 
 _LABELS = {
     "stress": r"Stress $\tau$ (m² s⁻²)",

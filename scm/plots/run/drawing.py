@@ -10,12 +10,12 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from scm.diagnostics.sigma_methods import Method
 from scm.errors import InputError
 from scm.output.weather import FOG_VISIBILITY
 from scm.plots.run.panels import Panel
 from scm.plots.style import BLACK, BLUE, COLOURS, GREEN, REFERENCE_GREY, VERMILION, clear_legend
 from scm.plots.time_axis import time_axis
+from scm.turbulence.sigma_methods import Method
 
 START: dict[str, Any] = {"color": REFERENCE_GREY, "ls": ":"}
 POINTS: dict[str, Any] = {

@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from scm.bases.earlier_run import stored_case
+from scm.bases.load import load_case
 from scm.errors import InputError
-from scm.formats.earlier_run import stored_case
-from scm.formats.load import load_case
 from scm.plots.run.panels import Panel
 from scm.plots.style import REFERENCE_GREY
 

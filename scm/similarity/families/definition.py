@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scm.jit import kernel, specialise
+from scm.compiler.jit import kernel, specialise
 from scm.parameters import Parameter
 from scm.similarity.families.inversion import scalar_inverse
 from scm.similarity.families.side import Coefficients, Pair, Side

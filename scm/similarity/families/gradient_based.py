@@ -6,7 +6,7 @@ a root, and Ψ a quadrature.
 
 import numpy as np
 
-from scm.jit import Numeric, kernel
+from scm.compiler.jit import Numeric, kernel
 from scm.similarity.families.side import PRANDTL, STABLE, Coefficients, Pair, Side
 from scm.similarity.sorbjan import gradients
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from scm.jit import kernel, specialise
+from scm.compiler.jit import kernel, specialise
 from scm.similarity.families.side import PRANDTL, Coefficients, Side
 
 _TOLERANCE = 1e-12  # relative, in Ri

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scm.jit import Numeric
+from scm.compiler.jit import Numeric
 
 Pair = tuple[Numeric, Numeric]  # momentum, heat
 Coefficients = np.ndarray

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scm.jit import Numeric, kernel
+from scm.compiler.jit import Numeric, kernel
 from scm.similarity.families.side import PRANDTL, STABLE, Coefficients, Pair, Side
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scm.jit import Numeric, kernel, specialise
+from scm.compiler.jit import Numeric, kernel, specialise
 from scm.similarity.families.side import GAMMA_H, GAMMA_M, PRANDTL, Coefficients, Pair, Side
 
 _ROOT_3 = 3.0**0.5

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.errors import InputError, ModelWarning, RunError
-from scm.formats.load import CaseLike, load_case
 from scm.studies.calibration.cautions import cautions_of
 from scm.studies.calibration.least_squares import Estimate, descend_from_several, minimise
 from scm.studies.calibration.plan import Pair, Plan, plan_calibration

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from scm.bases.load import load_case
 from scm.case import Case
 from scm.case.fields import Choice
 from scm.case.geometry import grid_faces
 from scm.errors import InputError
-from scm.formats.load import load_case
 from scm.problem import closure_values
 
 # They decide how the model is solved and sampled, not what it describes.

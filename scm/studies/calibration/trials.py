@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from scm.bases.load import load_case
 from scm.errors import InputError, RunError
-from scm.formats.load import load_case
 from scm.studies.calibration.least_squares import Residuals, Search
 from scm.studies.calibration.plan import Pair, Plan
 from scm.studies.comparison.ranking import case_weights

@@ -11,14 +11,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scm import code_cache
+from scm.bases.load import load_case
 from scm.case import Case
 from scm.column import get_closure
 from scm.column.registry import builtin_names
+from scm.compiler import code_cache
+from scm.compiler.jit import Entry, compile_all, outlook
 from scm.diagnostics.bulk import compiled_series
 from scm.errors import InputError
-from scm.formats.load import load_case
-from scm.jit import Entry, compile_all, outlook
 from scm.problem import build_problem
 from scm.solver.evaluate import compiled_evaluate
 from scm.solver.stepper import compiled_advance

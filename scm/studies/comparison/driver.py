@@ -9,9 +9,9 @@ from typing import Any
 
 import xarray as xr
 
+from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.errors import InputError, ModelWarning, RunError
-from scm.formats.load import CaseLike, load_case
 from scm.studies.comparison.compiling import compile_ahead
 from scm.studies.comparison.dataset import (
     DONE,

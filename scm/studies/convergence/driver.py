@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.case.geometry import grid_faces
 from scm.case.label import closure_label
 from scm.case.text import case_yaml
 from scm.diagnostics.resolution import largest_roughness
 from scm.errors import InputError, ModelWarning, RunError
-from scm.formats.load import CaseLike, load_case
 from scm.model import solve
 from scm.output.result import Result
 from scm.output.variables import COORDINATES, VARIABLES, Variable, global_attributes

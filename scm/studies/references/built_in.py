@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from scm.bases.library import bundled_cases
+from scm.bases.load import load_case
 from scm.case import Case
-from scm.formats.library import bundled_cases
-from scm.formats.load import load_case
-from scm.reading import read_table
+from scm.inputs import read_table
 from scm.studies.references.profiles import SERIES_UNITS, SPREAD, Reference
 from scm.studies.references.set_up import same_day_and_place, same_set_up
 from scm.studies.references.tables import from_table

@@ -7,10 +7,10 @@ import xarray as xr
 
 from scm.case import Case
 from scm.errors import InputError
-from scm.reading.cells import name_key, without_fills
-from scm.reading.cf_time import seconds_since
-from scm.reading.netcdf import check_size, output_kind, without_invalid
-from scm.reading.quantities import QUANTITIES, find_variables
+from scm.inputs.cells import name_key, without_fills
+from scm.inputs.cf_time import seconds_since
+from scm.inputs.netcdf import check_size, output_kind, without_invalid
+from scm.inputs.quantities import QUANTITIES, find_variables
 from scm.studies.references.profiles import (
     AT_GROUND,
     MOMENTS,

@@ -9,8 +9,8 @@ import numpy as np
 
 from scm.case import Case
 from scm.errors import InputError, ModelWarning
-from scm.reading import quantities
-from scm.reading.signs import is_reversed
+from scm.inputs import quantities
+from scm.inputs.signs import is_reversed
 from scm.studies.references.moments import from_moments
 from scm.studies.references.profiles import ALL_UNITS, SPREAD, TEMPERATURES, UNITS, Reference
 from scm.units import convert

@@ -4,8 +4,8 @@ import numpy as np
 
 from scm.case import Case
 from scm.errors import InputError
-from scm.reading import Table
-from scm.reading.quantities import TIME_NAMES
+from scm.inputs import Table
+from scm.inputs.quantities import TIME_NAMES
 from scm.studies.references.profiles import OF_CLOUD, PROFILE_KEYS, Points, Reference, assemble
 from scm.studies.references.quantity_names import (
     WINDOW,

@@ -8,10 +8,10 @@ import xarray as xr
 
 from scm.case import Case
 from scm.errors import InputError
-from scm.formats.tower import looks_like_tower, tower_reference
-from scm.reading import read_table
-from scm.reading.netcdf import open_dataset
-from scm.reading.text import is_netcdf
+from scm.inputs import read_table
+from scm.inputs.netcdf import open_dataset
+from scm.inputs.text import is_netcdf
+from scm.inputs.tower import looks_like_tower, tower_reference
 from scm.studies.references import datasets, tables
 from scm.studies.references.profiles import Reference
 

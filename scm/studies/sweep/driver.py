@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 from loky import cpu_count
 
+from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.column.plugins import user_closures
 from scm.errors import InputError, ModelWarning
 from scm.files import check_destination
-from scm.formats.load import CaseLike, load_case
 from scm.similarity import family
 from scm.studies.sweep import cluster, local
 from scm.studies.sweep.axis import whole_number

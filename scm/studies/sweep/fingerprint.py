@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from scm.case.text import case_yaml
-from scm.column.reach import Reach
+from scm.compiler.reach import Reach
 from scm.studies.sweep.axis import label
 from scm.studies.sweep.job import Job
 from scm.version import __version__

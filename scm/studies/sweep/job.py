@@ -19,7 +19,7 @@ import numpy as np
 
 from scm.column import Closure
 from scm.column.plugins import adopt
-from scm.column.reach import Reach
+from scm.compiler.reach import Reach
 from scm.errors import InputError, RunError
 from scm.model import solve_problem
 from scm.output.result import Result

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scm.bases.yaml_text import parse_yaml
 from scm.errors import InputError
-from scm.formats.yaml_text import parse_yaml
+from scm.inputs import Table, read_table
+from scm.inputs.cells import split_unit
 from scm.parameters import Parameter
-from scm.reading import Table, read_table
-from scm.reading.cells import split_unit
 from scm.studies.sweep.axis import MAX_VALUES, as_list, label
 from scm.units import quantity
 

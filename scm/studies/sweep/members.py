@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from scm.bases.load import load_case
 from scm.case import Case
 from scm.errors import InputError
-from scm.formats.load import load_case
 from scm.parameters import Parameter
 from scm.studies.sweep import keys as schema
 from scm.studies.sweep.axis import (

@@ -1,0 +1,134 @@
+"""How a case file or a sounding is read, as text for `scm inspect`."""
+
+import re
+import textwrap
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from scm.bases import dephy, era5, ls2d, soundings
+from scm.bases.case_draft import CaseDraft, kind_of
+from scm.bases.era5.contents import contents
+from scm.bases.load import CaseLike, load_case
+from scm.bases.soundings.sounding import SeveralLaunchesError
+from scm.bases.sources import Heirs, read_source
+from scm.errors import InputError, ModelWarning
+from scm.inputs import read_table
+from scm.inputs.netcdf import open_netcdf, output_kind
+from scm.inputs.quantities import QUANTITIES
+from scm.inputs.text import is_netcdf
+
+_AXIS = re.compile(r"(zh|pa)(_.*)?")
+
+
+def describe_case_file(path: Path) -> str | None:
+    """None unless it is a case, a run's output, a driver, or a sounding in a format of its own."""
+    path = Path(path)
+    if path.suffix.lower() in (".yaml", ".yml"):
+        return f"{path}: a case.\n\n{_loaded(path)}"
+    if is_netcdf(path):
+        with open_netcdf(path) as dataset:
+            kind = output_kind(dataset)
+            driver = "LS2D" if ls2d.is_ls2d(dataset) else "DEPHY" * dephy.is_dephy(dataset)
+            driver *= bool({"ua", "thl"} & dataset.variables.keys())
+            variables = [name for name in dataset.variables if name not in dataset.dimensions]
+        if kind:
+            return f"{path}: a run of this case.\n\n{_loaded(path)}" if kind == "run" else None
+        if driver:
+            heading = f"{path}: forcing in {driver}'s format."
+            return "\n\n".join([heading, _driver(path, variables), _loaded(path)])
+    try:
+        sounding = soundings.read_known_format(path, None)
+    except SeveralLaunchesError as several:
+        sounding = soundings.read_known_format(path, several.first)
+        return f"{several}\n\n{_sounding(sounding)}" if sounding else None
+    return _sounding(sounding) if sounding else None
+
+
+def describe_era5(paths: list[Path]) -> str | None:
+    """None unless all are ERA5's files, which make one case together."""
+    if not all(map(era5.is_era5_download, paths)):
+        return None
+    return f"{contents(paths)}\n\n{_loaded({'base': paths})}"
+
+
+def describe_sounding(path: Path) -> str:
+    """For a table with a column of heights."""
+    return _sounding(soundings.read_named_columns(read_table(path)))
+
+
+def _loaded(source: CaseLike) -> str:
+    """The case as it would run, or what stops it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ModelWarning)
+        try:
+            text = str(load_case(source))
+        except InputError as error:
+            text = f"It does not run as it is: {error}"
+    notes = [f"Warning: {note.message}" for note in caught if note.category is ModelWarning]
+    return "\n".join([text, *notes])
+
+
+def _driver(path: Path, variables: list[str]) -> str:
+    draft = read_source(path, Heirs())
+    used = {
+        key: place.rpartition(", variable ")[2]
+        for key, place in draft.places.items()
+        if place.rpartition(", variable ")[2] in variables
+    }
+    rows = [(name, key, *_extent(draft, key)) for key, name in used.items()]
+    others = [name for name in variables if name not in used.values() and not _AXIS.fullmatch(name)]
+    reason = "describe the site, are switched off, or repeat one above"
+    return _listing(
+        ("variable", "key", "values", "heights"), rows, others, f"Other variables, which {reason}"
+    )
+
+
+def _extent(draft: CaseDraft, key: str) -> tuple[str, str]:
+    given, units = draft.given(key), kind_of(key).parameter.units
+    table = given if isinstance(given, dict) else {"values": given}
+    return _range(table["values"], units), _range(table["z"], "m") if "z" in table else ""
+
+
+def _sounding(sounding: soundings.Sounding) -> str:
+    rows = []
+    for quantity, column in sounding.columns.items():
+        try:
+            values = _range(column.read(), QUANTITIES[quantity].units)
+        except InputError as error:
+            values = f"unreadable: {error}"
+        rows.append((column.label, quantity, column.units or "none given", values))
+    heading = f"{sounding.path}: {sounding.format}, {len(sounding.lines)} levels, for initial.file."
+    if "z" not in sounding.columns:
+        ground = (
+            "that of the lowest observation"
+            if sounding.ground is None
+            else f"{sounding.ground:g} m"
+        )
+        heading += f"\nHeights are above sea level. The ground's is {ground}."
+    header = ("column", "quantity", "unit", "values")
+    return f"{heading}\n\n" + _listing(
+        header, rows, sounding.unused, "Left out, as no profile needs them"
+    )
+
+
+def _range(values: np.ndarray | float, units: str) -> str:
+    known = np.ravel(values)[~np.isnan(np.ravel(values))]
+    if not len(known):
+        return "none"
+    span = " to ".join(dict.fromkeys(f"{end:.6g}" for end in (known.min(), known.max())))
+    gaps = np.size(values) - len(known)
+    return f"{span} {units}".removesuffix(" 1") + (f", {gaps} missing" if gaps else "")
+
+
+def _listing(
+    header: Sequence[str], rows: Iterable[Sequence[str]], others: Sequence[str], reason: str
+) -> str:
+    table = [header, *rows]
+    widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    if others:
+        lines += ["", textwrap.fill(f"{reason}: {', '.join(others)}.", 100)]
+    return "\n".join(lines)

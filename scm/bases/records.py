@@ -1,0 +1,168 @@
+"""From records with gaps to a case's table: the run's times, with the gaps bridged."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from scm.bases.case_draft import CaseDraft
+from scm.errors import InputError
+from scm.parameters import Parameter
+
+# Forcing is kept this long after the run, in s, so that the stored case can be continued.
+SPARE_TIME = 86400.0
+_SPAN = Parameter(units="s", minimum=0, maximum=1e9)
+_HEIGHT = Parameter(units="m", above=0, maximum=1e5)
+# A sensor may report less often than its file has rows, but at least this often, in s.
+SLOWEST_SENSOR = 3600.0
+
+
+@dataclass(frozen=True)
+class Records:
+    """`time` rises, in s from the run's start. `values` is on (time, z), and NaN in a gap."""
+
+    label: str  # the file and the quantity, for messages
+    time: np.ndarray
+    z: np.ndarray | None
+    values: np.ndarray
+
+    def levels(self, chosen: Any) -> "Records":
+        assert self.z is not None
+        return replace(self, z=self.z[chosen], values=self.values[:, chosen])
+
+
+def setting(given: Mapping[str, Any], key: str) -> float | None:
+    """The value of `height`, `max_gap` or `repeat` in SI units, if it is given."""
+    try:
+        parameter = _HEIGHT if key == "height" else _SPAN
+        return None if given.get(key) is None else parameter.number(given[key])
+    except ValueError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def as_table(records: Records, given: Mapping[str, Any], draft: CaseDraft) -> dict[str, Any]:
+    """`{time, z, values}` over the run, or over one period if the keys `given` have `repeat`."""
+    period = setting(given, "repeat")
+    needed = period or draft.value("duration") or 0.0
+    time, z, values = _bridged(records, needed, 0.0 if period else SPARE_TIME, given, draft)
+    table = {"time": time, "values": values[:, 0]}
+    if z is not None and len(z) > 1:
+        table |= {"z": z, "values": values}
+    return table | ({"repeat": period} if period else {})
+
+
+def as_profile(records: Records, given: Mapping[str, Any], draft: CaseDraft) -> dict[str, Any]:
+    """`{z, values}` at the start of the run."""
+    time, z, values = _bridged(records, 0.0, 0.0, given, draft)
+    return {"z": z, "values": np.array([np.interp(0.0, time, level) for level in values.T])}
+
+
+def at_height(
+    records: Records, height: float, given: Mapping[str, Any], draft: CaseDraft
+) -> dict[str, Any]:
+    """`{time, values}`, linear in ln z between the two nearest levels."""
+    if (z := records.z) is None:
+        raise InputError(f"{records.label} has no heights. Remove `height`.")
+    if (same := np.isclose(z, height, rtol=1e-3)).any():
+        return as_table(records.levels([same.argmax()]), given, draft)
+    if not z[0] < height < z[-1]:
+        raise InputError(
+            f"{records.label} is known at {heights_text(z)}, and not at {height:g} m. "
+            "Give a height in that range."
+        )
+    upper = int(np.searchsorted(z, height))
+    low, high = z[upper - 1 : upper + 1]
+    share = math.log(height / low) / math.log(high / low) if low > 0 else height / high
+    values = records.values[:, upper - 1 : upper + 1] @ [[1 - share], [share]]
+    return as_table(replace(records, z=np.array([height]), values=values), given, draft)
+
+
+def heights_text(z: np.ndarray) -> str:
+    return f"{z[0]:g} to {z[-1]:g} m" if len(z) > 12 else ", ".join(f"{h:g}" for h in z) + " m"
+
+
+def _bridged(
+    records: Records, needed: float, spare: float, given: Mapping[str, Any], draft: CaseDraft
+) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
+    """Times that cover 0 to `needed`, and up to `spare` more; the levels; and their values."""
+    start, max_gap = draft.value("start"), setting(given, "max_gap") or 0.0
+    records = _working_levels(records, needed, draft)
+    time, known = records.time, np.isfinite(records.values)
+    end = needed + spare
+    for level, good in enumerate(known.T):
+        gaps = _gaps(time[good], usual_step(time), needed)
+        for before, after, length in gaps[gaps[:, 2] > max_gap + 1]:
+            if before >= needed:
+                end = min(end, before)
+            elif after > 0:
+                raise _gap_error(records, level, before, after, length, start)
+    time = time[known.any(axis=1)]
+    first = max(np.searchsorted(time, 0.0, "right") - 1, 0)
+    time = time[first : np.searchsorted(time, end) + 1]
+    time = np.unique([min(time[0], 0.0), *time, max(time[-1], needed)])
+    values = [
+        np.interp(time, records.time[good], level[good])
+        for level, good in zip(records.values.T, known.T, strict=True)
+    ]
+    return time, records.z, np.transpose(values)
+
+
+def _working_levels(records: Records, needed: float, draft: CaseDraft) -> Records:
+    """Without the levels that have no value during the run, as long as others have."""
+    time, known = records.time, np.isfinite(records.values)
+    if not known.any():
+        raise InputError(f"{records.label} has no values, only gaps. Check the file.")
+    if records.z is None:
+        return records
+    reach = max(usual_step(time), SLOWEST_SENSOR)
+    working = known[(time >= -reach) & (time <= needed + reach)].any(axis=0)
+    if not working.any():
+        return records.levels(known.any(axis=0))
+    if (idle := known.any(axis=0) & ~working).any():
+        draft.warnings.append(
+            f"{records.label} has no values at {heights_text(records.z[idle])} "
+            f"{'during' if needed else 'at the start of'} the run. The other heights are used."
+        )
+    return records.levels(working)
+
+
+def usual_step(time: np.ndarray) -> float:
+    return float(np.median(np.diff(time))) if len(time) > 1 else 0.0
+
+
+def _gaps(time: np.ndarray, file_step: float, needed: float) -> np.ndarray:
+    """For each gap: the good times before and after it, and how long the missing records last.
+
+    A record stands for one step on either side, so the first and last may be held that far.
+    """
+    step = min(usual_step(time) or file_step, max(file_step, SLOWEST_SENSOR))
+    lengths = np.diff([min(time[0], 0.0), *time, max(time[-1], needed)]) - step
+    gaps = np.column_stack([[-np.inf, *time], [*time, np.inf], lengths])
+    jitter = np.pad(np.full(len(time) - 1, step / 2), 1)
+    return gaps[lengths > jitter]
+
+
+def _gap_error(
+    records: Records, level: int, before: float, after: float, length: float, start: datetime | None
+) -> InputError:
+    def when(seconds: float) -> str:
+        if start is None:
+            return f"t = {seconds / 3600:.4g} h"
+        return f"{start + timedelta(seconds=seconds):%Y-%m-%d %H:%M}"
+
+    label = records.label + ("" if records.z is None else f" at {records.z[level]:g} m")
+    allow = f"`max_gap: {math.ceil(length / 60)} min` beside `file`"
+    if np.isinf(before):
+        problem = f"begins at {when(after)}, after the run does. Give a later `start`"
+    elif np.isinf(after):
+        problem = f"ends at {when(before)}, before the run does. Check `start` and `duration`"
+    else:
+        return InputError(
+            f"{label} has a gap between {when(before)} and {when(after)}. To bridge it with a "
+            f"straight line, give {allow}. Otherwise, choose other dates."
+        )
+    hold = f", or hold that value with {allow}" * bool(length <= SPARE_TIME)
+    return InputError(f"{label} {problem}{hold}.")

@@ -1,0 +1,1 @@
+"""All that concerns Numba, and the cache of machine code."""

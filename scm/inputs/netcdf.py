@@ -1,0 +1,133 @@
+"""The one way to open NetCDF input. netCDF4 and xarray are imported only when a file is opened."""
+
+import mmap
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scm.errors import InputError
+from scm.inputs.cells import without_fills
+from scm.inputs.text import MAX_BYTES, read_bytes
+
+# The library reads zeros past the end of a classic file that was cut short. In memory it fails
+# instead, and this padding, which it needs to read a short file's header, reads as NaN.
+_PADDING = b"\xff" * 65536
+_LARGEST_COPY = 4_000_000  # bytes; a larger classic file is read piece by piece
+
+
+@contextmanager
+def open_netcdf(path: str | os.PathLike[str]) -> Iterator[Any]:
+    """The file as a `netCDF4.Dataset`. Damage, found now or while reading, is an InputError."""
+    import netCDF4
+
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            classic = file.read(3) == b"CDF"
+        small = path.stat().st_size <= _LARGEST_COPY
+        memory = read_bytes(path) + _PADDING if classic and small else None
+        if classic and not small:
+            _read_last_values(path)
+        # A resolved path is never taken for the address of a server.
+        with netCDF4.Dataset(path.resolve(), memory=memory) as dataset:
+            yield dataset
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except (OSError, RuntimeError, UnicodeError) as error:
+        if type(error).__module__.startswith("scm."):
+            raise
+        raise InputError(
+            f"{path} is damaged or cut short ({getattr(error, 'strerror', None) or error}), and "
+            "cannot be read as NetCDF. Copy or download it again."
+        ) from None
+
+
+def _read_last_values(path: Path) -> None:
+    """From a map of the file in memory, so that the library fails if it was cut short."""
+    import netCDF4
+
+    with path.open("rb") as file:
+        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    with netCDF4.Dataset(path.resolve(), memory=mapped) as dataset:
+        dataset.set_auto_maskandscale(False)
+        for variable in dataset.variables.values():
+            if variable.size:
+                variable[(-1,) * variable.ndim]
+
+
+@contextmanager
+def open_dataset(path: str | os.PathLike[str]) -> Iterator[Any]:
+    """The file as a lazy `xarray.Dataset`, with its times left to `scm.inputs.cf_time`."""
+    import xarray as xr
+
+    with open_netcdf(path) as file:
+        for name, dimension in file.dimensions.items():  # xarray loads every axis at once
+            if name in file.variables:
+                check_size(f"{path}, variable {name}", (len(dimension),))
+        try:
+            store = xr.backends.NetCDF4DataStore(file)
+            dataset = xr.open_dataset(store, decode_times=False, decode_timedelta=False)
+        except (ValueError, TypeError) as error:
+            reason = str(error).split(". ")[0]
+            raise InputError(
+                f"{path} cannot be read as NetCDF: {reason}. Write it again."
+            ) from None
+        yield dataset
+
+
+def check_size(place: str, shape: tuple[int, ...]) -> None:
+    """Refuse a variable that would unpack to more than the limit, before it is read."""
+    if 8 * np.prod(shape, dtype=float) > MAX_BYTES:
+        raise InputError(f"{place}: its values pass the limit of {MAX_BYTES / 1e6:g} MB. Thin it.")
+
+
+def read_values(path: str | os.PathLike[str], variable: Any, index: Any = Ellipsis) -> np.ndarray:
+    """A variable of `open_netcdf` as floats, with NaN for every kind of missing value."""
+    place = f"{path}, variable {variable.name}"
+    if np.dtype(variable.dtype).kind not in "fiu" or 0 in variable.shape:
+        raise InputError(f"{place}: it holds no numbers. Write the file again.")
+    if index is Ellipsis:
+        check_size(place, variable.shape)
+    try:
+        with np.errstate(invalid="ignore"):
+            values = np.ma.filled(variable[index].astype(float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{place}: its scale or offset is not a number. Correct it.") from None
+    return without_fills(np.atleast_1d(values))
+
+
+def without_invalid(values: np.ndarray, variable: Any) -> np.ndarray:
+    """NaN for values outside an xarray variable's `valid_min`, `valid_max` or `valid_range`.
+
+    netCDF4 does this itself. The limits of packed data are packed too, if they have its type.
+    """
+    attrs, encoding = variable.attrs, variable.encoding
+    scale, offset = encoding.get("scale_factor", 1), encoding.get("add_offset", 0)
+    stored = np.dtype(encoding.get("dtype", variable.dtype))
+    for key, sides in (("valid_range", (-1, 1)), ("valid_min", (-1,)), ("valid_max", (1,))):
+        limits = np.ravel(attrs.get(key, ()))
+        is_packed = limits.dtype == stored
+        if limits.dtype.kind not in "fiu":
+            limits = np.array(re.findall(r"-?\d+\.?\d*(?:[eE][-+]?\d+)?", str(attrs[key])), float)
+        for limit, side in zip(limits.astype(float), sides, strict=False):
+            if is_packed:
+                limit, side = limit * scale + offset, side * np.sign(scale)
+            rounding = 1e-6 * abs(limit)
+            values = np.where(side * (values - limit) > rounding, np.nan, values)
+    return values
+
+
+def attributes(holder: Any) -> Mapping[str, Any]:
+    """The attributes of a dataset or a variable, whether netCDF4's or xarray's."""
+    return vars(holder) if hasattr(type(holder), "ncattrs") else holder.attrs
+
+
+def output_kind(dataset: Any) -> str | None:
+    """The kind of output, such as "run", if this package wrote the dataset."""
+    attrs = attributes(dataset)
+    return str(attrs["kind"]) if {"kind", "format_version"} <= attrs.keys() else None

@@ -1,0 +1,57 @@
+"""The rest of a tower's turbulence: σu, σv, and the small scales. See docs/observations.md."""
+
+import numpy as np
+
+from scm import similarity
+from scm.similarity.dissipation import (
+    balanced_dissipation,
+    lagrangian_time,
+    temperature_structure_parameter,
+)
+from scm.towers.metadata import finite
+from scm.turbulence.gradient_method import sorbjan_sigmas
+from scm.turbulence.local_similarity import Fields
+
+HORIZONTAL = ("sigma_u", "sigma_v")
+SMALL_SCALES = ("dissipation", "ct2", "lagrangian_time_u", "lagrangian_time_v", "lagrangian_time_w")
+
+
+def standard_deviations(air: Fields, asymptotic_length: float) -> dict[str, np.ndarray]:
+    """Sorbjan's σw and σθ, with σu and σv in their neutral ratios to σw; NaN in unstable air.
+
+    His stress falls faster with Ri than his σw, so a σu made from it would sink below σw.
+    """
+    sigmas = sorbjan_sigmas(air, asymptotic_length)
+    velocity = sigmas["sigma_w"] / similarity.stable_sigma_w(1.0)
+    return sigmas | {
+        "sigma_u": similarity.neutral_sigma_u(velocity),
+        "sigma_v": similarity.neutral_sigma_v(velocity),
+    }
+
+
+def small_scales(air: Fields, buoyancy_flux: np.ndarray) -> dict[str, np.ndarray]:
+    """ε, C_T², and a Lagrangian time for each σ in `air`, where production equals destruction.
+
+    `air` has the shear, θ's gradient, the stress and the heat flux. `buoyancy_flux` is in m²/s³.
+    """
+    wtheta, gradient = air["wtheta"], air["theta_gradient"]
+    with np.errstate(all="ignore"):
+        dissipation = balanced_dissipation(air["stress"] * air["shear"], buoyancy_flux)
+        # A flux up the gradient comes from elsewhere, and these local laws do not hold for it.
+        production = np.where(wtheta * gradient > 0, np.nan, 0.0 - wtheta * gradient)
+        found = {
+            "dissipation": dissipation,
+            "ct2": temperature_structure_parameter(production, dissipation),
+        }
+        for axis in "uv":
+            if (sigma := air.get(f"sigma_{axis}")) is not None:
+                found[f"lagrangian_time_{axis}"] = lagrangian_time(sigma, dissipation)
+        if "sigma_w" in air:
+            kh = air["kh"] if "kh" in air else production / gradient**2
+            found["lagrangian_time_w"] = kh / air["sigma_w"] ** 2
+    return {name: finite(values) for name, values in found.items()}
+
+
+def turbulence_intensity(sigma_u: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    """σu over the mean speed; NaN in a calm."""
+    return sigma_u / np.where(speed > 0, speed, np.nan)

@@ -1,0 +1,1 @@
+"""The turbulence statistics of runs and towers."""
