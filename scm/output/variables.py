@@ -1,4 +1,4 @@
-"""The one table of output variables: dimensions, units and CF metadata."""
+"""The variables that a run writes, with their dimensions. The catalogue has the rest."""
 
 import functools
 from enum import IntEnum
@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scm.diagnostics.bulk import JET_CRITERION
+from scm.quantities import quantity
 from scm.surface.layer import Limit
 from scm.turbulence.sigma_methods import Method
 from scm.version import FORMAT_VERSION, __version__
@@ -41,140 +42,72 @@ def _attributes(variable: Variable) -> dict[str, Any]:
     return attrs
 
 
+def catalogued(name: str, dims: tuple[str, ...], comment: str = "") -> Variable:
+    """A quantity of the catalogue as an output variable."""
+    entry = quantity(name)
+    return Variable(dims, entry.units, entry.long_name, entry.standard_name, comment)
+
+
 _BOUNDARY = "Zero at the ground and the model top, whose fluxes do not come from the closure"
 _SIGMA = "sigma_method names the form used at each point"
+_COMMENTS = {
+    "km": _BOUNDARY,
+    "kh": _BOUNDARY,
+    "ri": "Missing without shear",
+    "mixing_length": "sqrt(km/shear), for any closure",
+    "sigma_w": _SIGMA,
+    "sigma_theta": _SIGMA,
+    "ct2": "The number is C_T^2 in K2 m^(-2/3), a unit that CF cannot write",
+    "tke": "With a closure that carries it",
+    "surface_theta": "Under a prescribed flux, that which similarity implies; missing if none does",
+    "obukhov_length": "Missing without a heat flux",
+    "bl_height": "Where the surface's stress has fallen to 5 %, over 0.95; in convection, where "
+    "the buoyancy flux is lowest; under a deck of cloud, the inversion",
+    "jet_speed": f"A wind maximum {JET_CRITERION}; missing if there is none",
+    "wind_angle": "Anticlockwise from the geostrophic wind, at the first level",
+    "relative_humidity": "Over water; may pass 1",
+    "dew_point_2m": "Missing in perfectly dry air",
+    "relative_humidity_2m": "Over water",
+    "wind_direction": "Where it comes from, clockwise from north",
+    "shear_exponent": "d ln(speed)/d ln(z)",
+    "turbulence_intensity": "sigma_u over the wind speed",
+}
 
+
+def _on(dims: tuple[str, ...], *names: str) -> dict[str, Variable]:
+    return {name: catalogued(name, dims, _COMMENTS.get(name, "")) for name in names}
+
+
+# In the order of the files.
 VARIABLES = {
-    "u": Variable(CENTRES, "m s-1", "eastward wind", "eastward_wind"),
-    "v": Variable(CENTRES, "m s-1", "northward wind", "northward_wind"),
-    "theta": Variable(CENTRES, "K", "potential temperature", "air_potential_temperature"),
-    "geostrophic_u": Variable(
-        CENTRES, "m s-1", "eastward geostrophic wind", "geostrophic_eastward_wind"
-    ),
-    "geostrophic_v": Variable(
-        CENTRES, "m s-1", "northward geostrophic wind", "geostrophic_northward_wind"
-    ),
-    "km": Variable(FACES, "m2 s-1", "eddy viscosity", "atmosphere_momentum_diffusivity", _BOUNDARY),
-    "kh": Variable(FACES, "m2 s-1", "eddy diffusivity", "atmosphere_heat_diffusivity", _BOUNDARY),
-    "uw": Variable(FACES, "m2 s-2", "upward kinematic flux of eastward momentum"),
-    "vw": Variable(FACES, "m2 s-2", "upward kinematic flux of northward momentum"),
-    "wtheta": Variable(FACES, "K m s-1", "upward kinematic heat flux"),
-    "shear": Variable(FACES, "s-1", "magnitude of the wind shear"),
-    "n2": Variable(FACES, "s-2", "squared buoyancy frequency"),
-    "ri": Variable(FACES, "1", "gradient Richardson number", comment="Missing without shear"),
-    "mixing_length": Variable(
-        FACES, "m", "mixing length", comment="sqrt(km/shear), for any closure"
-    ),
-    "sigma_w": Variable(FACES, "m s-1", "standard deviation of vertical velocity", comment=_SIGMA),
-    "sigma_theta": Variable(
-        FACES, "K", "standard deviation of potential temperature", comment=_SIGMA
-    ),
+    **_on(CENTRES, "u", "v", "theta", "geostrophic_u", "geostrophic_v"),
+    **_on(FACES, "km", "kh", "uw", "vw", "wtheta", "shear", "n2", "ri", "mixing_length"),
+    **_on(FACES, "sigma_w", "sigma_theta"),
     "sigma_method": Variable(FACES, "", "method behind sigma_w and sigma_theta", flags=Method),
-    "sigma_u": Variable(FACES, "m s-1", "standard deviation of the velocity along the wind"),
-    "sigma_v": Variable(FACES, "m s-1", "standard deviation of the velocity across the wind"),
-    "dissipation": Variable(FACES, "m2 s-3", "dissipation rate of turbulence kinetic energy"),
-    "lagrangian_time_u": Variable(FACES, "s", "Lagrangian time scale along the wind"),
-    "lagrangian_time_v": Variable(FACES, "s", "Lagrangian time scale across the wind"),
-    "lagrangian_time_w": Variable(FACES, "s", "vertical Lagrangian time scale"),
-    "ct2": Variable(FACES, "K2 m-2/3", "structure parameter of temperature"),
-    "tke": Variable(
-        FACES, "m2 s-2", "turbulence kinetic energy", comment="With a closure that carries it"
-    ),
-    "ustar": Variable(
-        SERIES, "m s-1", "friction velocity", "magnitude_of_surface_friction_velocity_in_air"
-    ),
-    "surface_wtheta": Variable(SERIES, "K m s-1", "upward kinematic heat flux at the surface"),
-    "surface_heat_flux": Variable(
-        SERIES, "W m-2", "sensible heat flux", "surface_upward_sensible_heat_flux"
-    ),
-    "surface_theta": Variable(
-        SERIES,
-        "K",
-        "surface potential temperature",
-        comment="Under a prescribed flux, that which similarity implies; missing if none does",
-    ),
-    "obukhov_length": Variable(
-        SERIES, "m", "Obukhov length", "atmosphere_obukhov_length", "Missing without a heat flux"
-    ),
+    **_on(FACES, "sigma_u", "sigma_v", "dissipation"),
+    **_on(FACES, "lagrangian_time_u", "lagrangian_time_v", "lagrangian_time_w", "ct2", "tke"),
+    **_on(SERIES, "ustar", "surface_wtheta", "surface_heat_flux", "surface_theta"),
+    **_on(SERIES, "obukhov_length"),
     "surface_limit": Variable(
         SERIES, "", "bound that holds the surface layer's stability", flags=Limit
     ),
-    "bl_height": Variable(
-        SERIES,
-        "m",
-        "boundary-layer height",
-        "atmosphere_boundary_layer_thickness",
-        "Where the surface's stress has fallen to 5 %, over 0.95; in convection, where the "
-        "buoyancy flux is lowest; under a deck of cloud, the inversion",
-    ),
-    "jet_speed": Variable(
-        SERIES,
-        "m s-1",
-        "speed of the low-level jet",
-        comment=f"A wind maximum {JET_CRITERION}; missing if there is none",
-    ),
-    "jet_height": Variable(SERIES, "m", "height of the low-level jet"),
-    "wind_angle": Variable(
-        SERIES,
-        "degree",
-        "turning of the surface wind",
-        comment="Anticlockwise from the geostrophic wind, at the first level",
-    ),
-    "temperature_2m": Variable(SERIES, "K", "air temperature at 2 m", "air_temperature"),
-    "wind_speed_10m": Variable(SERIES, "m s-1", "wind speed at 10 m", "wind_speed"),
-    "integrated_uw": Variable(SERIES, "m2 s-1", "time integral of the surface uw"),
-    "integrated_vw": Variable(SERIES, "m2 s-1", "time integral of the surface vw"),
-    "integrated_wtheta": Variable(SERIES, "K m", "time integral of the surface heat flux"),
-    "integrated_u_forcing": Variable(
-        SERIES, "m2 s-1", "time and height integral of all other tendencies of u"
-    ),
-    "integrated_v_forcing": Variable(
-        SERIES, "m2 s-1", "time and height integral of all other tendencies of v"
-    ),
-    "integrated_theta_forcing": Variable(
-        SERIES, "K m", "time and height integral of all other tendencies of theta"
-    ),
+    **_on(SERIES, "bl_height", "jet_speed", "jet_height", "wind_angle"),
+    **_on(SERIES, "temperature_2m", "wind_speed_10m"),
+    **_on(SERIES, "integrated_uw", "integrated_vw", "integrated_wtheta"),
+    **_on(SERIES, "integrated_u_forcing", "integrated_v_forcing", "integrated_theta_forcing"),
 }
-
 # Of a humid run.
 HUMID_VARIABLES = {
-    "relative_humidity": Variable(
-        CENTRES, "1", "relative humidity", "relative_humidity", "Over water; may pass 1"
-    ),
-    "dew_point_2m": Variable(
-        SERIES, "K", "dew point at 2 m", "dew_point_temperature", "Missing in perfectly dry air"
-    ),
-    "relative_humidity_2m": Variable(
-        SERIES, "1", "relative humidity at 2 m", "relative_humidity", "Over water"
-    ),
-    "latent_heat_flux": Variable(
-        SERIES, "W m-2", "latent heat flux", "surface_upward_latent_heat_flux"
-    ),
+    **_on(CENTRES, "relative_humidity"),
+    **_on(SERIES, "dew_point_2m", "relative_humidity_2m", "latent_heat_flux"),
 }
 # Of a run with a land surface.
-LAND_VARIABLES = {
-    "inversion_strength": Variable(SERIES, "K", "temperature at 10 m less the ground's"),
-}
+LAND_VARIABLES = _on(SERIES, "inversion_strength")
 # Of a run with `output.heights`. Each bears the name of an attribute of Station.
 STATION_VARIABLES = {
-    "wind_speed": Variable(HEIGHTS, "m s-1", "wind speed", "wind_speed"),
-    "wind_direction": Variable(
-        HEIGHTS,
-        "degree",
-        "wind direction",
-        "wind_from_direction",
-        "Where it comes from, clockwise from north",
-    ),
-    "temperature": Variable(HEIGHTS, "K", "air temperature", "air_temperature"),
-    "shear_exponent": Variable(HEIGHTS, "1", "shear exponent", comment="d ln(speed)/d ln(z)"),
-    "veer": Variable(HEIGHTS, "degree m-1", "clockwise turning of the wind with height"),
-    "turbulence_intensity": Variable(
-        HEIGHTS, "1", "turbulence intensity", comment="sigma_u over the wind speed"
-    ),
-    **{
-        f"{name}_at_height": VARIABLES[name]._replace(dims=HEIGHTS, comment="")
-        for name in ("sigma_u", "sigma_v", "sigma_w", "sigma_theta")
-    },
+    **_on(HEIGHTS, "wind_speed", "wind_direction", "temperature"),
+    **_on(HEIGHTS, "shear_exponent", "veer", "turbulence_intensity"),
+    **_on(HEIGHTS, *(f"sigma_{part}_at_height" for part in ("u", "v", "w", "theta"))),
 }
 
 _HEIGHT = {"units": "m", "standard_name": "height", "positive": "up", "axis": "Z"}

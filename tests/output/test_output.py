@@ -12,6 +12,8 @@ from helpers import ROOT, result, still
 
 import scm
 from scm.output.netcdf import read_output, write_netcdf
+from scm.output.variables import VARIABLES
+from scm.quantities import QUANTITIES
 
 
 @pytest.mark.filterwarnings("ignore::scm.ModelWarning")
@@ -94,3 +96,12 @@ def test_a_result_is_freed_without_the_garbage_collector(name):
         assert alive() is None
     finally:
         gc.enable()
+
+
+def test_udunits_reads_no_unit_as_a_fraction():
+    """UDUNITS takes "K2 m-2/3" for K² m⁻² over 3, so no unit may hold a factor of its own."""
+    cf_units = pytest.importorskip("cf_units")
+    for entry in QUANTITIES.values():
+        assert "/" not in entry.units
+        assert cf_units.Unit(entry.units).is_udunits(), entry.name
+    assert cf_units.Unit(VARIABLES["ct2"].units).convert(1.0, "K2") == 1.0

@@ -1,0 +1,146 @@
+"""The ground: its fluxes, its energy balance and its roughness."""
+
+from scm.constants import MAX_THETA, MIN_THETA
+from scm.quantities.quantity import Quantity
+
+_ENERGY = (-1000.0, 1500.0)
+
+SURFACE_LAYER = (
+    Quantity(
+        "ustar",
+        "m s-1",
+        "friction velocity",
+        "magnitude_of_surface_friction_velocity_in_air",
+        symbol="u*",
+        aliases="u_star u* friction_velocity ust",
+        near_ground=(0, 7),
+        possible=(0, 100),
+    ),
+    Quantity(
+        "surface_wtheta",
+        "K m s-1",
+        "upward kinematic heat flux at the surface",
+        label="surface wθ",
+        symbol="wθ",
+    ),
+    Quantity("theta_star", "K", "temperature scale"),
+    Quantity("q_star", "kg kg-1", "humidity scale"),
+    Quantity("obukhov_length", "m", "Obukhov length", "atmosphere_obukhov_length", symbol="L"),
+    Quantity("z0", "m", "roughness length for momentum", label="roughness length z0"),
+    Quantity("z0h", "m", "roughness length for heat", label="roughness for heat z0h"),
+    Quantity("d", "m", "zero-plane displacement", label="displacement d"),
+    Quantity("surface_theta", "K", "surface potential temperature"),
+    Quantity(
+        "surface_temperature",
+        "K",
+        "temperature of the ground's skin",
+        "surface_temperature",
+        label="surface temperature",
+        aliases="skin_temperature tsfc t_sfc tsurf t_surf tskin tsk",
+        only_in={"tower": "surface_temp skin_temp t_surface t_skin t_srf sfc_ir_temp tss"},
+        near_ground=(175, 360),
+        possible=(MIN_THETA, MAX_THETA),
+    ),
+    Quantity(
+        "soil_temperature", "K", "soil temperature", "soil_temperature", near_ground=(175, 360)
+    ),
+    Quantity(
+        "inversion_strength",
+        "K",
+        "temperature at 10 m less the ground's",
+        label="inversion strength",
+    ),
+)
+
+ENERGY_BALANCE = (
+    Quantity(
+        "heat_flux",
+        "W m-2",
+        "sensible heat flux",
+        "surface_upward_sensible_heat_flux",
+        aliases="sensible_heat_flux H hs shf",
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="up",
+    ),
+    Quantity(
+        "latent_heat_flux",
+        "W m-2",
+        "latent heat flux",
+        "surface_upward_latent_heat_flux",
+        aliases="LE lhf",
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="up",
+    ),
+    Quantity(
+        "ground_heat_flux",
+        "W m-2",
+        "ground heat flux, downward",
+        "downward_heat_flux_at_ground_level_in_soil",
+        label="ground heat flux",
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="down",
+    ),
+    Quantity(
+        "net_radiation",
+        "W m-2",
+        "net radiation, downward",
+        "surface_net_downward_radiative_flux",
+        label="net radiation",
+        aliases="netrad rnet qn",
+        only_in={"tower": "net_rad"},
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="down",
+    ),
+    Quantity(
+        "shortwave_down",
+        "W m-2",
+        "downward shortwave flux at the ground",
+        "surface_downwelling_shortwave_flux_in_air",
+        label="downward shortwave",
+        aliases="sw_in swd",
+        only_in={"tower": "iswr"},
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="down",
+    ),
+    Quantity(
+        "shortwave_up",
+        "W m-2",
+        "upward shortwave flux at the ground",
+        "surface_upwelling_shortwave_flux_in_air",
+        label="upward shortwave",
+        aliases="sw_out swu",
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="up",
+    ),
+    Quantity(
+        "longwave_down",
+        "W m-2",
+        "downward longwave flux at the ground",
+        "surface_downwelling_longwave_flux_in_air",
+        label="downward longwave",
+        aliases="lw_in lwd",
+        only_in={"tower": "ilwr"},
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="down",
+    ),
+    Quantity(
+        "longwave_up",
+        "W m-2",
+        "upward longwave flux at the ground",
+        "surface_upwelling_longwave_flux_in_air",
+        label="upward longwave",
+        aliases="lw_out lwu",
+        near_ground=_ENERGY,
+        possible=_ENERGY,
+        positive="up",
+    ),
+)
+
+ENTRIES = (*SURFACE_LAYER, *ENERGY_BALANCE)
