@@ -57,7 +57,8 @@ def atomic_path(path: Path, temporary: Path | None = None) -> Iterator[Path]:
     """Yield a temporary name beside `path`, and rename it to `path` once it is whole.
 
     Only our own output of the same kind is replaced; any other file is moved aside, and the user
-    told. New data outdate our figures of the same stem, so write the data first.
+    told. Writing a.nc also removes a figure a.png that we drew of the earlier data. So write the
+    data first, and draw afterwards.
     """
     named = path
     path, temporary = _target(path), temporary or part_path(path, uuid.uuid4().hex[:8])
@@ -87,7 +88,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def remove_stale(*paths: Path) -> None:
-    """Delete figures and pages of ours that new data have outdated. Leave any other file."""
+    """Delete our own figures and pages of earlier data. Leave any other file."""
     for path in paths:
         if path.suffix != ".csv" and path.is_file() and kind_of(path):
             with suppress(OSError):  # the data are in place, so this is no failure to write them

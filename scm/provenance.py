@@ -5,6 +5,8 @@ import struct
 import zlib
 from pathlib import Path
 
+from scm.netcdf_files import netcdf_file
+
 NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf")
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 ANY_FIGURE = "figure"
@@ -46,9 +48,7 @@ def kind_of(path: Path, suffix: str | None = None) -> str | None:
 
 
 def _netcdf_kind(path: Path) -> str | None:
-    import netCDF4
-
-    with netCDF4.Dataset(path.absolute()) as file:
+    with netcdf_file(path) as file:
         ours = {"kind", "format_version"} <= set(file.ncattrs())
         return str(file.getncattr("kind")) if ours else None
 

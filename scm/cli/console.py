@@ -1,5 +1,6 @@
 """Standard output and standard error, as a command uses them."""
 
+import errno
 import io
 import logging
 import os
@@ -11,14 +12,18 @@ from typing import Any, TextIO
 
 from scm.errors import ModelWarning
 
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # Windows reports it as the second
+
 
 class _LastingStream:
     """Discards its text once the reader has left, as `| head` does, so that files get written."""
 
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream = stream or io.StringIO()  # None if it was closed from the start
-        if hasattr(stream, "reconfigure"):  # a legacy console has no θ
-            stream.reconfigure(errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):
+            # Windows would write to a file or a pipe in its own code page, which has no θ.
+            encoding = None if os.environ.get("PYTHONIOENCODING") else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -36,7 +41,9 @@ class _LastingStream:
     def _unless_unread(self) -> Iterator[None]:
         try:
             yield
-        except BrokenPipeError:
+        except OSError as error:
+            if error.errno not in _CLOSED_PIPE:
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
 

@@ -25,7 +25,7 @@ _PACKAGE = Path(__file__).parents[1]
 _NOT_COMPILED = {
     *("analysis", "bases", "case", "cli", "inputs", "output", "plots", "problem", "quantities"),
     *("studies", "towers"),
-    *("__init__.py", "errors.py", "files.py", "model.py", "provenance.py"),
+    *("__init__.py", "errors.py", "files.py", "model.py", "netcdf_files.py", "provenance.py"),
 }
 _CODE_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "BOUNDSCHECK", "OPT")
 _UNUSED_SECONDS = 30 * 86400

@@ -6,6 +6,7 @@ import xarray as xr
 
 from scm.errors import InputError
 from scm.files import atomic_path
+from scm.netcdf_files import lazy_dataset, netcdf_file
 from scm.version import FORMAT_VERSION
 
 
@@ -17,8 +18,8 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     for name in dataset.indexes:  # CF wants numbers there; as characters, words are labels
         if dataset[name].dtype.kind in "UO":
             dataset[name].encoding.setdefault("dtype", "S1")
-    with atomic_path(Path(path)) as temporary:
-        dataset.to_netcdf(temporary, engine="netcdf4", format="NETCDF4")
+    with atomic_path(Path(path)) as temporary, netcdf_file(temporary, "w") as file:
+        dataset.dump_to_store(xr.backends.NetCDF4DataStore(file))
 
 
 def read_output(path: Path) -> xr.Dataset:
@@ -26,7 +27,10 @@ def read_output(path: Path) -> xr.Dataset:
     if not Path(path).is_file():
         raise InputError(f"{path} is not a file. Check the name and the folder.")
     try:
-        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+        with lazy_dataset(path) as dataset:
+            dataset.load()
+    except InputError:
+        raise
     except (OSError, ValueError, RuntimeError):
         raise InputError(
             f"{path} is not NetCDF, or is damaged. Give a file that `scm` wrote."
