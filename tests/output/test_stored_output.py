@@ -25,7 +25,9 @@ def test_its_case_reruns(source):
     stored, fresh = read_output(FOLDER / "cloudy.nc"), scm.run(FOLDER / source)
     for name, variable in stored.variables.items():
         assert fresh[name].dims == variable.dims
-        assert fresh[name].attrs.get("units") == variable.attrs.get("units")
+        # UDUNITS misread the unit that ct2 had in that release.
+        units = "K2" if name == "ct2" else variable.attrs.get("units")
+        assert fresh[name].attrs.get("units") == units
     for name, slack in {"u": 0.02, "theta_l": 0.02, "q_total": 1e-5, "dust": 0.005}.items():
         assert fresh[name].values == pytest.approx(stored[name].values, abs=slack)
 
