@@ -208,6 +208,17 @@ def _check_restart(case: CaseKeys, faces: np.ndarray) -> None:
 
 def _check_surface(case: CaseKeys, first_level: float) -> None:
     surface = case.surface
+    if surface.temperature_height is not None:
+        if surface.temperature is None:
+            raise ParameterError(
+                "surface.temperature_height", "it is the height of surface.temperature. Give that."
+            )
+        if not first_level <= surface.temperature_height < grid_faces(case.grid)[-2]:
+            raise ParameterError(
+                "surface.temperature_height",
+                f"{surface.temperature_height:g} m is outside the levels, which begin at "
+                f"{first_level:g} m. Change the grid.",
+            )
     if surface.no_slip:
         if case.closure.name != "constant":
             raise ParameterError(

@@ -78,6 +78,18 @@ class Surface(Section):
     temperature: Annotated[Varying, varying(TIME, "surface temperature", "K", **THETA)] | None = (
         None
     )
+    temperature_height: (
+        Annotated[
+            float,
+            number(
+                "`temperature` is the air's at this height, and the ground's follows from it",
+                "m",
+                above=0,
+                maximum=100,
+            ),
+        ]
+        | None
+    ) = None
     wtheta: (
         Annotated[
             Varying,

@@ -8,7 +8,7 @@ from scm.case.surface import CHARNOCK, SATURATED
 from scm.column import frame
 from scm.column.definition import BoundClosure
 from scm.column.fields import Diagnostic
-from scm.constants import GRAVITY
+from scm.constants import GRAVITY, HEAT_CAPACITY
 from scm.problem.builder import ProblemBuilder
 from scm.problem.energy_terms import EnergyRows
 from scm.problem.land import add_land
@@ -18,6 +18,7 @@ from scm.solver.integrate import Solution
 from scm.surface import sea
 from scm.surface.prescribed import prescribed_surface
 from scm.surface.saturated import SEA_SATURATION, Wet, saturate
+from scm.surface.thermometer import Thermometer, follow_thermometer
 from scm.thermodynamics import exner, heat_flux_per_wtheta, latent_flux_per_wq
 
 
@@ -32,10 +33,12 @@ def add_surface(builder: ProblemBuilder, similarity: Family, closure: BoundClosu
     case, assembly = builder.case, builder.assembly
     surface, layer = case.surface, assembly.layer
     pressure, theta = case.site.surface_pressure, GRAVITY / layer["buoyancy"]
+    height = surface.temperature_height
+    reading_row = frame.THERMAL if height is None else _add_thermometer(builder, height)
     given = (
         (frame.THERMAL, surface.theta, 1.0),
         (frame.THERMAL, surface.wtheta, 1.0),
-        (frame.THERMAL, surface.temperature, exner(pressure)),
+        (reading_row, surface.temperature, exner(pressure)),
         (frame.THERMAL, surface.heat_flux, heat_flux_per_wtheta(pressure, theta)),
         (frame.MOISTURE, surface.q, 1.0),
         (frame.MOISTURE, surface.wq, 1.0),
@@ -67,6 +70,20 @@ def add_surface(builder: ProblemBuilder, similarity: Family, closure: BoundClosu
         builder.postprocessors.append(
             functools.partial(_show_wall, layer["wall_km"], layer["wall_kh"])
         )
+
+
+def _add_thermometer(builder: ProblemBuilder, height: float) -> int:
+    """Let the ground follow a thermometer at a height in m. Returns the row for its readings."""
+    assembly = builder.assembly
+    position = np.interp(np.log(height), np.log(assembly.z), np.arange(len(assembly.z)))
+    own = Thermometer(
+        reading_row=assembly.profile(),
+        lapse=GRAVITY / HEAT_CAPACITY * height / exner(builder.case.site.surface_pressure),
+        below=int(position),
+        weight=position % 1,
+    )
+    assembly.add_scheme(follow_thermometer, own)
+    return own.reading_row
 
 
 def _add_roughness(builder: ProblemBuilder) -> None:
