@@ -99,7 +99,7 @@ def fault(result: Result) -> str:
     unearthly = any("range found on Earth" in warning for warning in result.warnings)
     if (result["theta"] * result["exner"]).min() < COLDEST and not unearthly:
         return f"the air is colder than {COLDEST:g} K, with no warning"
-    nonlocal_flux = get_closure(result.case.closure.name).uses("countergradient", "mass_flux")
+    nonlocal_flux = get_closure(result.case.closure.name).has_nonlocal_fluxes
     if (excess := unexplained_theta(result)) > (NONLOCAL_SLACK if nonlocal_flux else THETA_SLACK):
         return f"θ lies {excess:.3g} K outside its forcing's range"
     return ""

@@ -7,9 +7,9 @@ from typing import get_args
 import numpy as np
 
 from scm.column import Closure, get_closure, local_diffusivities
-from scm.column.forms import AsymptoticLength
 from scm.column.prandtl import PRANDTL
 from scm.column.registry import builtin_names
+from scm.mixing.forms import AsymptoticLength
 from scm.mixing.lengths import Beta, DepthExponent, SurfaceMatching
 from scm.parameters import Parameter
 

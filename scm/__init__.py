@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from scm.bases.load import load_case
     from scm.case import Case
     from scm.column.interface import Air
-    from scm.column.plugins import closure, load_plugin
+    from scm.column.plugin_files import load_plugin
+    from scm.column.plugins import closure
     from scm.model import run
     from scm.plots.plot import plot
     from scm.studies.calibration.driver import calibrate
@@ -41,7 +42,7 @@ _HOMES = {
     "diagnose": "scm.analysis",
     "fit_profiles": "scm.analysis",
     "load_case": "scm.bases.load",
-    "load_plugin": "scm.column.plugins",
+    "load_plugin": "scm.column.plugin_files",
     "plot": "scm.plots.plot",
     "run": "scm.model",
     "sweep": "scm.studies.sweep",

@@ -2,15 +2,17 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast, get_args
 
 from scm.errors import InputError, suggest
 from scm.units import quantity
 
-Value = float | bool | str
+Value = float | bool | str | tuple[float, ...]
 Kind = TypeVar("Kind", bound=type)
+
+_MOST_SHOWN = 8  # entries of a tuple
 
 
 class Brief(type):
@@ -30,7 +32,8 @@ class Parameter(metaclass=Brief):
     """Describes an argument: `length: Annotated[float, Parameter("...", "m", above=0)] = 12.0`.
 
     `words` are names that may stand in place of a number. A parameter whose default is a bool is
-    a switch; one that is not `numeric` takes its words alone. `Parameter.positive("...")` and
+    a switch; one that is not `numeric` takes its words alone. One whose default is a tuple takes
+    that many numbers, each within the bounds. `Parameter.positive("...")` and
     `Parameter.not_negative("...")` have the usual bounds of a coefficient.
     """
 
@@ -58,6 +61,8 @@ class Parameter(metaclass=Brief):
             if str(value).lower() not in ("true", "false"):
                 raise ValueError(f"'{value}' is not a switch. Write true or false.")
             return str(value).lower() == "true"
+        if self.size:
+            return self._numbers(value)
         if isinstance(value, str) and value in self.words:
             return value
         if not self.numeric:
@@ -83,9 +88,33 @@ class Parameter(metaclass=Brief):
             )
         return number
 
+    def _numbers(self, value: object) -> tuple[float, ...]:
+        listed = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+        given = list(cast(Iterable[object], value)) if listed else []
+        if len(given) != self.size:
+            found = f"this list has {len(given)}" if listed else f"'{value}' is no list"
+            raise ValueError(
+                f"it takes {self.size} numbers, but {found}. Write them as in "
+                f"{value_text(self.default)}."
+            )
+        numbers = []
+        for place, entry in enumerate(given, 1):
+            try:
+                numbers.append(self.number(entry))
+            except ValueError as error:
+                raise ValueError(f"entry {place}: {error}") from None
+        return tuple(numbers)
+
+    @property
+    def size(self) -> int | None:
+        """How many numbers it takes, if it is a tuple."""
+        return len(self.default) if isinstance(self.default, tuple) else None
+
     @property
     def default_text(self) -> str:
         """The default as a case file would have it."""
+        if isinstance(self.default, tuple):
+            return str(list(self.default))
         return str(self.default).lower().removesuffix(".0")
 
     @property
@@ -98,6 +127,14 @@ class Parameter(metaclass=Brief):
         limits = {"above": self.above, "at least": self.minimum, "at most": self.maximum}
         parts = [f"{word} {limit:g}" for word, limit in limits.items() if math.isfinite(limit)]
         return " and ".join(parts) + self._suffix if parts else ""
+
+
+def value_text(value: Value) -> str:
+    """A value for a label or a message. A long tuple is cut short."""
+    if isinstance(value, tuple):
+        entries = [f"{entry:.3g}" for entry in value]
+        return f"[{', '.join(entries if len(value) <= _MOST_SHOWN else [*entries[:3], '...'])}]"
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 
 class ParameterError(InputError):
@@ -117,7 +154,10 @@ def declared_parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
     for name, argument in inspect.signature(function, eval_str=True).parameters.items():
         if argument.default is not argument.empty:
             notes = [note for note in get_args(argument.annotation) if isinstance(note, Parameter)]
-            parameters[name] = replace(notes[0] if notes else Parameter(), default=argument.default)
+            default = argument.default
+            if isinstance(default, tuple):
+                default = tuple(map(float, default))
+            parameters[name] = replace(notes[0] if notes else Parameter(), default=default)
     return parameters
 
 

@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from scm.compiler.jit import Numeric, formula
+from scm.compiler.jit import Numeric, formula, kernel
 from scm.constants import (
     GAS_CONSTANT,
     GRAVITY,
     HEAT_CAPACITY,
     LATENT_HEAT,
     REFERENCE_PRESSURE,
+    SUBLIMATION_HEAT,
     VAPOUR_BUOYANCY,
     VAPOUR_MASS_RATIO,
     ZERO_CELSIUS,
 )
 
 _BOLTON_RATE, _BOLTON_OFFSET = 17.67, 243.5
-_COLDEST = 50.0  # K; the saturation pressure's formula fails below it
+COLDEST = 50.0  # K; the saturation pressure's formula fails below it
 
 
 def exner(pressure: Numeric) -> Numeric:
@@ -104,10 +105,20 @@ def specific_humidity(vapour_pressure: Numeric, pressure: Numeric) -> Numeric:
 @formula
 def saturation_humidity(temperature: Numeric, pressure: Numeric) -> tuple[Numeric, Numeric]:
     """q_s over water in kg/kg, and dq_s/dT in 1/K, from K and Pa."""
-    bounded = np.maximum(temperature, _COLDEST)
+    bounded = np.maximum(temperature, COLDEST)
     q = specific_humidity(np.minimum(saturation_pressure(bounded), pressure), pressure)
     rate = _BOLTON_RATE * _BOLTON_OFFSET / (bounded - ZERO_CELSIUS + _BOLTON_OFFSET) ** 2
     return q, q * (1 + VAPOUR_BUOYANCY * q) * rate
+
+
+@kernel
+def ground_saturation(temperature: float, pressure: float, frozen: bool) -> tuple[float, float]:
+    """`saturation_humidity`, but over ice if the ground is of a `frozen` kind and below 0 °C."""
+    if not (frozen and temperature < ZERO_CELSIUS):
+        return saturation_humidity(temperature, pressure)
+    q = specific_humidity(ice_saturation_pressure(temperature), pressure)
+    rate = SUBLIMATION_HEAT * VAPOUR_MASS_RATIO / (GAS_CONSTANT * temperature * temperature)
+    return q, q * rate  # the Clausius–Clapeyron equation
 
 
 @formula

@@ -50,7 +50,10 @@ def parameter_json(parameter: Parameter) -> dict[str, Any]:
         "minimum": parameter.minimum,
         "maximum": parameter.maximum,
     }
-    return _NUMBER | {name: bound for name, bound in bounds.items() if math.isfinite(bound)}
+    one = _NUMBER | {name: bound for name, bound in bounds.items() if math.isfinite(bound)}
+    if size := parameter.size:
+        return {"type": "array", "items": one, "minItems": size, "maxItems": size}
+    return one
 
 
 def number(meaning: str, units: str = "1", **bounds: Any) -> Kind:
@@ -162,7 +165,8 @@ class Choice:
         return isinstance(other, Choice) and self.as_data() == other.as_data()
 
     def as_data(self) -> dict[str, Any]:
-        return {"name": self.name, **self.parameters}
+        plain = {k: list(v) if isinstance(v, tuple) else v for k, v in self.parameters.items()}
+        return {"name": self.name, **plain}
 
 
 def choice(

@@ -2,13 +2,14 @@
 
 from scm.case.fields import Choice
 from scm.column import get_closure
+from scm.parameters import value_text
 
 
 def closure_label(choice: Choice) -> str:
     """Its name, with the parameters that are not the defaults: `sorbjan (prandtl=1)`."""
     declared = get_closure(choice.name).parameters
     changed = [
-        f"{key}={value:g}" if isinstance(value, float) else f"{key}={str(value).lower()}"
+        f"{key}={value_text(value)}"
         for key, value in choice.parameters.items()
         if value != declared[key].default
     ]

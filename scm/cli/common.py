@@ -36,10 +36,10 @@ def add_no_plot_option(parser: argparse.ArgumentParser) -> None:
 
 
 def load_plugins(arguments: argparse.Namespace) -> None:
-    for path in arguments.plugin:
-        from scm.column.plugins import load_plugin
+    if arguments.plugin:
+        from scm.column import plugin_files
 
-        load_plugin(path)
+        plugin_files.load_plugins(arguments.plugin)
 
 
 def warn_of_idle_plugins(arguments: argparse.Namespace, closures: Iterable[str]) -> None:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Annotated, Any, get_args
 
 from scm.column.definition import Closure
-from scm.column.forms import AsymptoticLength, Diffusivities, length_form
 from scm.column.interface import Air
 from scm.column.registry import builtin
 from scm.compiler.jit import kernel
+from scm.mixing.forms import AsymptoticLength, Diffusivities, length_form
 from scm.mixing.lengths import PAPER
 from scm.parameters import Value
 from scm.similarity import Family, blackadar_length

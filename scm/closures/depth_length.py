@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from scm.column.forms import Diffusivities, length_form
 from scm.column.interface import Air
 from scm.column.registry import builtin
+from scm.mixing.forms import Diffusivities, length_form
 from scm.mixing.lengths import PAPER, Beta, inverse_surface_length
 from scm.parameters import Parameter
 

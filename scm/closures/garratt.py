@@ -3,9 +3,9 @@
 from typing import Annotated, Any
 
 from scm.column.definition import Closure
-from scm.column.forms import Diffusivities
 from scm.column.interface import Air
 from scm.column.registry import builtin
+from scm.mixing.forms import Diffusivities
 from scm.mixing.lengths import (
     PAPER,
     Beta,

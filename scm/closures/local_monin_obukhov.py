@@ -5,15 +5,10 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from scm.column.definition import Closure
-from scm.column.forms import (
-    AsymptoticLength,
-    Diffusivities,
-)
-from scm.column.interface import (
-    Air,
-)
+from scm.column.interface import Air
 from scm.column.registry import builtin
 from scm.compiler.jit import kernel, specialise
+from scm.mixing.forms import AsymptoticLength, Diffusivities
 from scm.parameters import Parameter, Value
 from scm.similarity import Family, blackadar_length, family
 from scm.similarity.families import FAMILIES

@@ -1,8 +1,8 @@
 """The hybrid mixing length of Mahrt and Vickers."""
 
-from scm.column.forms import Diffusivities, length_form
 from scm.column.interface import Air
 from scm.column.registry import builtin
+from scm.mixing.forms import Diffusivities, length_form
 from scm.mixing.lengths import PAPER, Beta, flux_ratio
 
 

@@ -1,8 +1,8 @@
 """The hybrid mixing length, limited by the boundary layer's depth."""
 
-from scm.column.forms import Diffusivities, length_form
 from scm.column.interface import Air
 from scm.column.registry import builtin
+from scm.mixing.forms import Diffusivities, length_form
 from scm.mixing.lengths import PAPER, Beta, DepthExponent, flux_ratio, solve_length
 
 

@@ -25,6 +25,7 @@ _SHARE: dict[str, Any] = {"minimum": 0, "maximum": 1}
 @column_closure(
     fields=[replace(TKE, surface="flux")],
     diagnostics=[Diagnostic("master_length", "m", "MYNN's master length L")],
+    scratch=["mean_shear", "mean_n2"],
     source="Nakanishi and Niino (2009)",
     valid="any Ri; steady turbulence dies above Ri = 0.95",
     regimes=("stable", "neutral", "convective"),
@@ -34,6 +35,8 @@ def mynn(
     column: Column,
     tke: Prognostic,
     master_length: np.ndarray,
+    mean_shear: np.ndarray,
+    mean_n2: np.ndarray,
     gamma1: Annotated[float, Parameter("γ₁, the neutral σw²/q²", minimum=0.2, maximum=0.3)] = 0.235,
     b1: Annotated[float, Parameter("B₁ in ε = q³/(B₁L)", minimum=10, maximum=50)] = 24.0,
     b2: Annotated[float, Parameter("B₂, the same for σθ²", minimum=5, maximum=50)] = 15.0,
@@ -77,7 +80,6 @@ def mynn(
 
     turbulent = alpha1 * turbulence_centroid(column, tke, _FLOOR)
     _set_length(column, tke, master_length, turbulent, alpha2, alpha3, alpha4)
-    mean_shear, mean_n2 = tke.source, tke.buoyancy  # borrowed until they are filled
     _average(column, master_length, averaging, mean_shear, mean_n2)
 
     # This loop takes most of the time. With no rare branch in it, it runs on several faces at once.
@@ -106,15 +108,17 @@ def mynn(
             column.sigma_theta[k] = b2 * kh * math.sqrt(time2)  # α_c B₂ L K_h/q, per (dθ/dz)²
     if surface_matching:  # the layer is about twice as deep as its centroid
         _match_lowest_faces(column, 2 * turbulent / alpha1)
-    for k in range(1, len(column.z_face) if column.imposes_prandtl else 0):
-        column.sigma_theta[k] *= column.km[k] / (column.prandtl[k] * column.kh[k])
-        column.kh[k] = column.km[k] / column.prandtl[k]
+    if column.imposes_prandtl:
+        for k in range(1, len(column.z_face)):
+            column.sigma_theta[k] *= column.km[k] / (column.prandtl[k] * column.kh[k])
+            column.kh[k] = column.km[k] / column.prandtl[k]
     for k in range(1, len(column.z_face)):
         tke.source[k] = column.km[k] * column.shear[k] ** 2
         tke.buoyancy[k] = -column.kh[k] * column.n2[k]
-    for k in range(1, len(column.z_face) if column.recording else 0):
-        column.sigma_theta[k] = math.sqrt(column.sigma_theta[k]) * abs(column.dtheta_dz[k])
-        column.sigma_w[k] = math.sqrt(column.sigma_w[k])
+    if column.recording:
+        for k in range(1, len(column.z_face)):
+            column.sigma_theta[k] = math.sqrt(column.sigma_theta[k]) * abs(column.dtheta_dz[k])
+            column.sigma_w[k] = math.sqrt(column.sigma_w[k])
     return column.km, column.kh
 
 

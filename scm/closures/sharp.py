@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from scm.column.forms import AsymptoticLength, Diffusivities, stability_form
 from scm.column.interface import Air
 from scm.column.registry import builtin
+from scm.mixing.forms import AsymptoticLength, Diffusivities, stability_form
 from scm.parameters import Parameter
 
 

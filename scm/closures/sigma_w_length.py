@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from scm.column.forms import Diffusivities
 from scm.column.interface import Air
 from scm.column.registry import builtin
+from scm.mixing.forms import Diffusivities
 from scm.mixing.lengths import PAPER, Beta, DepthExponent, buoyancy_length_form
 from scm.parameters import Parameter
 

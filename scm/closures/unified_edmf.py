@@ -1,5 +1,6 @@
 """Our own closure for clear and cloudy air: a TKE equation and one moist updraught."""
 
+import inspect
 import math
 from typing import Annotated
 
@@ -26,6 +27,8 @@ _YIELDING, _YIELDING_OVER_CLOUD = 5.0, 25.0  # how far K falls where the updraug
 _MOST_VERTICAL = 1.5  # σw²/E where the updraught holds all the energy
 # √E is counted from just under its floor, or still air below a high model top would weigh in.
 _STILL = 0.999 * math.sqrt(TKE.floor or 0.0)
+# The last three parameters are the updraught's, and have its defaults.
+_PLUME = {name: own.default for name, own in inspect.signature(updraught).parameters.items()}
 
 
 def _coefficient(meaning: str, least: float = 0.0) -> Parameter:
@@ -42,6 +45,7 @@ def _coefficient(meaning: str, least: float = 0.0) -> Parameter:
         Diagnostic("updraught_buoyancy", "m s-2", "the updraught's buoyancy"),
         Diagnostic("updraught_theta_excess", "K", "the updraught's θ less that around it"),
     ],
+    scratch=["strength"],
     source="this model; fitted to the suite `all`",
     valid="stable, neutral and convective air, fog, stratocumulus and shallow cumulus",
     regimes=("stable", "neutral", "convective"),
@@ -56,6 +60,7 @@ def unified_edmf(
     updraught_velocity: np.ndarray,
     updraught_buoyancy: np.ndarray,
     updraught_theta_excess: np.ndarray,
+    strength: np.ndarray,
     outer_length: Annotated[float, _coefficient("l_t over the layer's thickness", 1e-3)] = 0.186,
     buoyancy_length: Annotated[float, _coefficient("l_b over √E/N", 1e-3)] = 0.332,
     stable_prandtl: Annotated[float, _coefficient("rise of Pr with l_n/l_b")] = 0.1,
@@ -63,9 +68,15 @@ def unified_edmf(
     convective_length: Annotated[float, _coefficient("growth of l_n with the updraught")] = 2.0,
     waves: Annotated[float, _coefficient("how much of E the updraught turns into waves")] = 5.0,
     convective_variance: Annotated[float, _coefficient("weight of the updraught in σw")] = 1.9,
-    overshoot: Annotated[float, _coefficient("δ z of a clear updraught that is heavy")] = 36.0,
-    cumulus_detrainment: Annotated[float, _coefficient("the most (δ - ε) z in cumulus")] = 3.7,
-    sharp_inversion: Annotated[float, _coefficient("limits entrainment into layer cloud")] = 0.22,
+    overshoot: Annotated[float, _coefficient("δ z of a clear updraught that is heavy")] = _PLUME[
+        "overshoot"
+    ],
+    cumulus_detrainment: Annotated[float, _coefficient("the most (δ - ε) z in cumulus")] = _PLUME[
+        "cumulus_detrainment"
+    ],
+    sharp_inversion: Annotated[float, _coefficient("limits entrainment into layer cloud")] = _PLUME[
+        "sharp_inversion"
+    ],
 ) -> tuple[np.ndarray, np.ndarray]:
     """K_m = l √(0.24 E), and an updraught that starts wherever the air is unstable.
 
@@ -74,7 +85,7 @@ def unified_edmf(
     cases left out, are on [its own page](unified_edmf.md).
     """
     tke.value[0] = column.ustar**2 / _STRESS_RATIO
-    depth = _set_basic_length(column, tke, eddy_length, outer_length)
+    depth = _set_basic_length(column, tke, strength, eddy_length, outer_length)
     convective = _is_unstable_anywhere(column)
     if convective:
         _set_intake(column, tke, eddy_length, updraught_intake)
@@ -113,13 +124,15 @@ def unified_edmf(
     return column.km, column.kh
 
 
-def _set_basic_length(column: Column, tke: Prognostic, length: np.ndarray, outer: float) -> float:
+def _set_basic_length(
+    column: Column, tke: Prognostic, strength: np.ndarray, length: np.ndarray, outer: float
+) -> float:
     """Fill `length` with l_0, and return the depth of the turbulence that touches the ground.
 
     Each face sees the turbulent layer that it lies in. Air counts less with each fall of √E on the
     way to it, so a residual layer and the night's layer below it each keep their own eddies.
     """
-    top, strength = len(column.z), tke.sink  # borrowed until it is filled
+    top = len(column.z)
     for k in range(1, top + 1):
         strength[k] = math.sqrt(tke.value[k]) - _STILL
     above = 0.0

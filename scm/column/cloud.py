@@ -12,8 +12,9 @@ from scm.constants import HEAT_CAPACITY, LATENT_HEAT, WATER_DENSITY
 from scm.thermodynamics import saturation_humidity, virtual_theta
 
 WARMING = LATENT_HEAT / HEAT_CAPACITY  # K for each kg/kg that condenses
-# ln² of the geometric standard deviation of the droplets' radii, which are lognormal. The value
-# 1.2 is that of Bretherton et al. (2007), from memory.
+# ln² of the geometric standard deviation of the droplets' radii, which are lognormal. Our 1.2 is
+# that of Bretherton et al. (2007), from memory. DALES and MicroHH take 1.34, with which droplets
+# settle 30 % faster.
 LOG_VARIANCE = math.log(1.2) ** 2
 
 

@@ -8,23 +8,29 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from scm.column import loops
 from scm.column.fields import Diagnostic, Field
-from scm.column.frame import MATRIX, SCHEME_SIGNATURE, VECTOR, Frame
+from scm.column.frame import SCHEME_SIGNATURE, Frame
 from scm.column.interface import PROGNOSTIC_ROWS
 from scm.column.prandtl import PRANDTL, prandtl_coefficients
-from scm.compiler.jit import Entry, compile_entry, kernel, specialise
+from scm.compiler.jit import Entry, compile_entry, kernel, specialise, unpacker
 from scm.compiler.reach import names_used
+from scm.compiler.types import MATRIX, NUMBER, VECTOR, VOID
 from scm.parameters import Parameter, Value, declared_parameters, resolve
 from scm.similarity import Family
+
+Sizes = list[int | None]  # of a closure's parameters: None for a number, or a tuple's length
 
 REGIMES = ("stable", "neutral", "convective")
 
 _NOT_LOCAL = frozenset(("ustar", "inverse_obukhov", "depth"))
-_SAMPLES_SIGNATURE = numba.void(MATRIX, MATRIX, numba.float64, VECTOR, VECTOR)
+_NONLOCAL_FLUXES = (
+    *("countergradient", "mass_flux"),
+    *("nonlocal_uw", "nonlocal_vw", "nonlocal_wtheta", "nonlocal_wq"),
+)
+_SAMPLES_SIGNATURE = VOID(MATRIX, MATRIX, NUMBER, VECTOR, VECTOR)
 
 
 class BoundClosure(NamedTuple):
@@ -50,7 +56,8 @@ class Closure:
     prandtl: str = "own"  # the default of `closure.prandtl`
     implicitness: float = 3.0  # γ of the time scheme; steep functions of Ri need more
     whole_column: bool = False
-    own: tuple[Diagnostic, ...] = ()  # its fields and diagnostics, as its arguments list them
+    own: tuple[Diagnostic, ...] = ()  # its fields, diagnostics and scratch, in its arguments' order
+    gradient_sigmas: bool = False  # σw and σθ follow Sorbjan (2012), with its asymptotic_length
     _compiled: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
@@ -84,6 +91,10 @@ class Closure:
         """Whether it carries TKE."""
         return any(isinstance(own, Field) and own.name == "tke" for own in self.own)
 
+    @property
+    def has_nonlocal_fluxes(self) -> bool:
+        return self.whole_column and self.uses(*_NONLOCAL_FLUXES)
+
     @cached_property
     def offsets(self) -> list[int]:
         """Where the rows of each of `own` start, and where the last end."""
@@ -116,6 +127,10 @@ class Closure:
         """What the output says of it, beyond its name and parameters."""
         return {}
 
+    def differs_from(self, stored: Mapping[str, Any]) -> bool:
+        """Whether a run with these attributes had other code or data under this name."""
+        return False
+
     def locate_fault(self, frame: Frame, memory: np.ndarray) -> str:
         """A sentence on where in its source the last call went wrong, if that can be told."""
         return ""
@@ -143,11 +158,13 @@ class Closure:
         prandtl = own.pop("prandtl")
         variant, numbers = self._variant(own, surface)
         if (samples, variant) not in self._compiled:
-            self._compiled[samples, variant] = self._compile(samples, variant, len(numbers))
+            sizes = [len(value) if isinstance(value, tuple) else None for value in numbers]
+            self._compiled[samples, variant] = self._compile(samples, variant, sizes)
+        flat = [x for value in numbers for x in (value if isinstance(value, tuple) else [value])]
         return BoundClosure(
             self._compiled[samples, variant],
             prandtl_coefficients(self.prandtl if prandtl == "own" else prandtl),
-            np.array([0.0, *numbers], float),  # the first is for its own first row
+            np.array([0.0, *flat], float),  # the first is for its own first row
             self.needs_with(values),
         )
 
@@ -158,14 +175,14 @@ class Closure:
     def _callee(self, variant: str) -> Callable[..., Any]:
         return _as_kernel(self.function)
 
-    def _compile(self, samples: bool, variant: str, count: int) -> Entry:
+    def _compile(self, samples: bool, variant: str, sizes: Sizes) -> Entry:
         name, callee = f"{self.name}_{variant}", self._callee(variant)
         if self.whole_column:
             callee = kernel(specialise(loops.keep_result, f"keep_{name}", _function=callee))
-        return self._entry(name, callee, samples, count, cache=True)
+        return self._entry(name, callee, samples, sizes, cache=True)
 
-    def _entry(self, name: str, callee: Any, samples: bool, count: int, cache: bool) -> Entry:
-        """The loop around `callee`, which takes `count` parameters."""
+    def _entry(self, name: str, callee: Any, samples: bool, sizes: Sizes, cache: bool) -> Entry:
+        """The loop around `callee`, whose parameters have these sizes."""
         loop: Any = loops.over_samples if samples else loops.over_faces
         arguments = None
         if self.whole_column:
@@ -175,7 +192,7 @@ class Closure:
             f"{loop.__name__}_{name}",
             _function=callee,
             _arguments=arguments,
-            _COUNT=count + 1,
+            _parameters=unpacker(sizes),
         )
         signature = _SAMPLES_SIGNATURE if samples else SCHEME_SIGNATURE
         return compile_entry(function, signature, cache, samples, f"the closure {self.name}")

@@ -63,6 +63,11 @@ class Field(Diagnostic):
     terms: tuple[str, str, str] = ("source", "buoyancy", "sink")
 
 
+@dataclass(frozen=True)
+class Scratch(Diagnostic):
+    """An array on faces for a closure's own working, which does not reach the output."""
+
+
 TKE = Field(
     "tke",
     "m2 s-2",

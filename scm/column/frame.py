@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import float64, from_dtype, types, void
 
 from scm.compiler.jit import caller, kernel
+from scm.compiler.types import MATRIX, VECTOR, VOID, record_type, tuple_type
 
 # The first rows of the state. Q is there only if `layer.humid`. If `layer.cloudy`, THETA and Q
 # hold θl and qt.
@@ -66,9 +66,8 @@ class Frame(NamedTuple):
     profiles: np.ndarray  # (row, level + 1): the grid, the forcing now, K, and diagnostics
 
 
-VECTOR, MATRIX = float64[::1], float64[:, ::1]
-FRAME_TYPE = types.NamedTuple([from_dtype(LAYER), *[MATRIX] * 5], Frame)
-SCHEME_SIGNATURE = void(FRAME_TYPE, VECTOR)
+FRAME_TYPE = tuple_type([record_type(LAYER), *[MATRIX] * 5], Frame)
+SCHEME_SIGNATURE = VOID(FRAME_TYPE, VECTOR)
 call_scheme = caller(SCHEME_SIGNATURE)
 
 

@@ -7,17 +7,17 @@ import numpy as np
 from scm.column.frame import KH, KM, N2, SHEAR, Z_FACE, Frame
 from scm.column.interface import Air, Column, column_of, prognostic_of, shear_and_ri
 from scm.column.prandtl import prandtl_number
-from scm.compiler.jit import fixed_tuple, inlined, kernel
+from scm.compiler.jit import inlined, kernel
 
 _function: Any = None  # the closure
 _arguments: Any = None  # gives the column, and the closure's fields and diagnostics so far
-_COUNT = 1  # of its parameter values, with the one number before them
+_parameters: Any = None  # gives its parameters from their numbers
 _OFFSET = _FACES = _CELLS = 0  # one argument's row, and which of the two it lies on
 
 
 def over_faces(frame: Frame, values: np.ndarray) -> None:
     """Run a closure that is written for one height on every interior face."""
-    parameters = fixed_tuple(values, _COUNT)[1:]
+    parameters = _parameters(values[1:])
     layer, profiles, lid = frame.layer, frame.profiles, frame.state.shape[1]
     neutral, slope, root = layer.neutral_prandtl, layer.prandtl_slope, layer.prandtl_root
     kappa, ustar, inverse, depth = layer.kappa, layer.ustar, layer.zeta / layer.z, layer.depth
@@ -28,9 +28,10 @@ def over_faces(frame: Frame, values: np.ndarray) -> None:
         imposed = prandtl_number(ri, neutral, slope, root)
         air = Air(profiles[Z_FACE, k], shear, n2, ri, imposed, kappa, ustar, inverse, depth)
         profiles[KM, k], profiles[KH, k] = _function(air, *parameters)
-    for k in range(1, lid if neutral > 0 else 0):
-        ri = shear_and_ri(profiles[SHEAR, k], profiles[N2, k])[1]
-        profiles[KH, k] = profiles[KM, k] / prandtl_number(ri, neutral, slope, root)
+    if neutral > 0:
+        for k in range(1, lid):
+            ri = shear_and_ri(profiles[SHEAR, k], profiles[N2, k])[1]
+            profiles[KH, k] = profiles[KM, k] / prandtl_number(ri, neutral, slope, root)
     profiles[KM, lid] = profiles[KH, lid] = 0.0
 
 
@@ -38,7 +39,7 @@ def over_samples(
     samples: np.ndarray, result: np.ndarray, kappa: float, prandtl: np.ndarray, values: np.ndarray
 ) -> None:
     """Run a closure on unrelated samples: rows z, S, N², u*, 1/L, h give rows km, kh."""
-    parameters = fixed_tuple(values, _COUNT)[1:]
+    parameters = _parameters(values[1:])
     for k in range(samples.shape[1]):
         z, n2, ustar, inverse = samples[0, k], samples[2, k], samples[3, k], samples[4, k]
         shear, ri = shear_and_ri(samples[1, k], n2)
@@ -51,7 +52,7 @@ def over_samples(
 
 def whole_column(frame: Frame, values: np.ndarray) -> None:
     """Run a closure that sees the whole column. The first value is the first of its own rows."""
-    _function(_arguments(frame, int(values[0])) + fixed_tuple(values, _COUNT)[1:])
+    _function(_arguments(frame, int(values[0])) + _parameters(values[1:]))
 
 
 @inlined

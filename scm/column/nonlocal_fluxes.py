@@ -32,15 +32,20 @@ def nonlocal_fluxes(frame: Frame, own: Transport, scalars: Sequence[Scalar]) -> 
         flux, diffusivity = at[scalar.flux_row], at[scalar.diffusivity_row]
         values, surface_flux = frame.state[scalar.field], frame.fluxes[scalar.field, 0]
         strength = scalar.share * surface_flux
-        for k in range(levels if scalar.flux_row >= rows.FIXED_ROWS else 0):
-            flux[k] = 0.0  # a tracer's row, which the closure does not see
+        if scalar.flux_row >= rows.FIXED_ROWS:
+            for k in range(levels):
+                flux[k] = 0.0  # a tracer's row, which the closure does not see
         for k in range(levels):
             flux[k] += diffusivity[k] * at[rows.COUNTERGRADIENT, k] * strength
         if own.updraught:
             _add_updraught(at, values, surface_flux, flux)
-        for k in range(levels - 1 if scalar.positive else 0):
-            most_up, most_down = _FASTEST * max(values[k], 0.0), _FASTEST * max(values[k + 1], 0.0)
-            flux[k + 1] = min(max(flux[k + 1], -most_down), most_up)
+        if scalar.positive:
+            for k in range(levels - 1):
+                most_up, most_down = (
+                    _FASTEST * max(values[k], 0.0),
+                    _FASTEST * max(values[k + 1], 0.0),
+                )
+                flux[k + 1] = min(max(flux[k + 1], -most_down), most_up)
 
 
 @kernel

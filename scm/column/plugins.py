@@ -1,28 +1,22 @@
-"""Declaring closures and loading them from users' files."""
+"""Declaring users' closures, and checking the declarations."""
 
-import importlib
 import inspect
-import itertools
 import math
 import re
-import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
+from numbers import Real
 from typing import Any
 
 from scm.column.definition import REGIMES, Closure
-from scm.column.fields import Diagnostic, Field
+from scm.column.fields import Diagnostic, Field, Scratch
 from scm.column.registry import builtin_names, closures, is_builtin, register
-from scm.column.slips import place_in
 from scm.column.user_closure import UserClosure, source_text
 from scm.errors import InputError, suggest
-from scm.inputs.text import read_text
 
-_serial = itertools.count()
-_declared: list[UserClosure] = []
-_neighbours: dict[str, tuple[Path, bytes]] = {}  # the folder and text of modules beside a plugin
+_LONGEST_TUPLE = 1000  # Numba's own limit
+
+declarations: list[UserClosure] = []  # every one so far, in order
 
 
 def closure(
@@ -39,7 +33,8 @@ def closure(
     `scm.mixing.column_closure`.
 
     Args:
-        function: It gets an `Air`, then its parameters, each with a number as its default.
+        function: It gets an `Air`, then its parameters, each with a number or a tuple of
+            numbers as its default.
         source: Where it comes from, for `scm closures` to show.
         valid: Where it holds, in words.
         regimes: Those of "stable", "neutral" and "convective" that it suits. A run that leaves
@@ -55,6 +50,7 @@ def column_closure(
     *,
     fields: Iterable[Field] = (),
     diagnostics: Iterable[Diagnostic] = (),
+    scratch: str | Iterable[str] = (),
     source: str = "",
     valid: str = "",
     regimes: str | Iterable[str] = (),
@@ -63,16 +59,19 @@ def column_closure(
     """Make `function(column, ...)`, which returns K_m and K_h on every face, a closure.
 
     Args:
-        function: It gets a `Column`; then an argument named after each of its fields and
-            diagnostics; then its parameters, each with a number as its default.
+        function: It gets a `Column`; then an argument named after each of its fields,
+            diagnostics and scratch arrays; then its parameters, each with a number or a tuple of
+            numbers as its default.
         fields: What the solver is to step for it, such as `TKE`.
         diagnostics: What else it writes to the output.
+        scratch: Names of arrays on faces for its own working. They are zero at each call.
         source: Where it comes from, for `scm closures` to show.
         valid: Where it holds, in words.
         regimes: Those of "stable", "neutral" and "convective" that it suits.
         implicitness: γ of the time scheme; 1.7 is enough if K follows from its own fields.
     """
     own = (*_listed(fields, Field, "fields"), *_listed(diagnostics, Diagnostic, "diagnostics"))
+    own += tuple(map(Scratch, [scratch] if isinstance(scratch, str) else scratch))
     options = {"source": source, "valid": valid, "implicitness": implicitness}
     return _decorator(function, regimes, whole_column=True, own=own, **options)
 
@@ -98,8 +97,8 @@ def _decorator(function: Any, regimes: str | Iterable[str], **options: Any) -> A
         source_text(plain)  # read now, before its file can be edited
         if problem := next(_problems(declared), None):
             raise InputError(f"{declared.place}: closure {declared.name} {problem}")
-        _declared.append(_in_order(declared))
-        register(_declared[-1])
+        declarations.append(_in_order(declared))
+        register(declarations[-1])
         return function
 
     return declare if function is None else declare(function)
@@ -132,9 +131,19 @@ def _problems(declared: UserClosure) -> Iterator[str]:
             yield f"cannot have a parameter '{argument.name}': cases use that key. Rename it."
         elif argument.kind is not argument.POSITIONAL_OR_KEYWORD:
             yield "can have plain parameters only. Remove the * or / from its arguments."
-        elif argument.name not in names and not isinstance(argument.default, int | float):
+        elif argument.name not in names and not _is_parameter(argument.default):
+            name = argument.name
             other = " Or declare it in `fields` or `diagnostics`." if declared.whole_column else ""
-            yield f"needs a number as the default of '{argument.name}': {argument.name}=1.0.{other}"
+            yield (
+                f"needs a number as the default of '{name}': {name}=1.0. For several, write a "
+                f"flat tuple: {name}=(1.0, 2.0), or {name}=tuple(array).{other}"
+            )
+
+
+def _is_parameter(default: object) -> bool:
+    if isinstance(default, tuple):
+        return 0 < len(default) <= _LONGEST_TUPLE and all(isinstance(x, Real) for x in default)
+    return isinstance(default, int | float)
 
 
 def _own_problems(own: Diagnostic) -> Iterator[str]:
@@ -154,67 +163,6 @@ def _own_problems(own: Diagnostic) -> Iterator[str]:
             yield f"the floor {own.floor}. Give 0 or more, or None."
         if len({*own.terms, "transport", "floor"}) != 5:
             yield "unfit `terms`. Give three different names, other than transport and floor."
-
-
-def load_plugin(path: str | Path) -> list[str]:
-    """Run a user's Python file, and return the names of the closures that it declares.
-
-    Args:
-        path: The file. It may import modules in its own folder. A run with
-            one of its closures records its text and that text's SHA-256.
-
-    Raises:
-        InputError: It cannot be run, or declares no closure. The message gives the line.
-    """
-    text, before = read_text(Path(path)), len(_declared)
-    try:
-        namespace = {"__name__": f"scm_plugin_{next(_serial)}", "__file__": str(path)}
-        with _modules_beside(Path(path)):
-            exec(compile(text, str(path), "exec"), namespace)
-    except InputError:
-        raise
-    except Exception as error:
-        place = place_in([str(path)], error) or f"{path}, line {getattr(error, 'lineno', 1)}"
-        raise InputError(
-            f"{place}: {type(error).__name__}: {getattr(error, 'msg', error)}. Correct that line."
-        ) from None
-    if len(_declared) == before:
-        raise InputError(
-            f"{path} declares no closure. Add `import scm`, and `@scm.closure` above the function."
-        )
-    for declared in _declared[before:]:
-        if declared.function.__code__.co_filename == str(path):  # and not in a file it imports
-            register(replace(declared, text=text))
-    return [declared.name for declared in _declared[before:]]
-
-
-@contextmanager
-def _modules_beside(plugin: Path) -> Iterator[None]:
-    """Let a plugin import its neighbours, as they now are and not as an earlier one found them."""
-    folder = plugin.resolve().parent
-    for name, (home, _) in list(_neighbours.items()):
-        if home != folder or name not in sys.modules or not _file_of(name).exists():
-            sys.modules.pop(name, None)
-            del _neighbours[name]
-    known = sys.modules.keys() - _neighbours.keys()
-    sys.path.append(str(folder))
-    importlib.invalidate_caches()
-    try:
-        if any(_file_of(name).read_bytes() != text for name, (_, text) in _neighbours.items()):
-            for name in _neighbours:  # each comes after those that it imports
-                importlib.reload(sys.modules[name])
-        _neighbours.clear()
-        yield
-    finally:
-        del sys.path[-1 - sys.path[::-1].index(str(folder))]  # the last, which is ours
-        for name in [name for name in sys.modules if name.partition(".")[0] not in known]:
-            own = folder / name.partition(".")[0]
-            if (file := _file_of(name)).is_relative_to(own) or file == own.with_suffix(".py"):
-                _neighbours.setdefault(name, (folder, file.read_bytes()))
-
-
-def _file_of(module: str) -> Path:
-    return Path(getattr(sys.modules[module], "__file__", None) or "")
 
 
 def user_closures() -> list[Closure]:

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from scm.column.forms import unstable_factors
 from scm.compiler.jit import kernel
 from scm.parameters import Parameter, Value
 
@@ -25,6 +24,17 @@ PRANDTL = Parameter(
 
 def prandtl_coefficients(option: Value) -> np.ndarray:
     return np.array(_OPTIONS[option] if isinstance(option, str) else (option, 0.0, 0.0), float)
+
+
+@kernel
+def unstable_factors(ri: float) -> tuple[float, float]:
+    """Growth of f_m and f_h in unstable air: √(1 - 16 Ri) and √(1 - 40 Ri); 1 for Ri >= 0.
+
+    The standard functions of the Met Office large-eddy model (Brown et al. 1994). The first is
+    Businger–Dyer's. Both keep K finite as the shear vanishes, which Businger–Dyer's f_h does not.
+    """
+    unstable = min(ri, 0.0)
+    return math.sqrt(1 - 16 * unstable), math.sqrt(1 - 40 * unstable)
 
 
 @kernel

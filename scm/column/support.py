@@ -46,20 +46,25 @@ class OwnField(Settings):
 def prepare(frame: Frame, closure: ClosureRows, fields: Sequence[OwnField]) -> None:
     layer, state, at, levels = frame.layer, frame.state, frame.profiles, frame.state.shape[1]
     _clear(at, KM, rows.FIXED_ROWS)
-    _clear(at, rows.UPDRAUGHT_CLOUD, rows.UPDRAUGHT_LIQUID + 1 if layer.cloudy else 0)
+    if layer.cloudy:
+        _clear(at, rows.UPDRAUGHT_CLOUD, rows.UPDRAUGHT_LIQUID + 1)
     _clear(at, closure.first, closure.end)
-    for row in range(rows.Q + int(layer.humid) if closure.reads_gradients else 0):
-        for k in range(levels - 1):
-            rise = state[row, k + 1] - state[row, k]
-            at[rows.DU_DZ + row, k + 1] = rise * at[rows.INVERSE_SPACING, k + 1]
+    if closure.reads_gradients:
+        for row in range(rows.Q + int(layer.humid)):
+            for k in range(levels - 1):
+                rise = state[row, k + 1] - state[row, k]
+                at[rows.DU_DZ + row, k + 1] = rise * at[rows.INVERSE_SPACING, k + 1]
     for k in range(levels + 1):
         at[rows.FLOORED_SHEAR, k] = max(at[rows.SHEAR, k], SHEAR_FLOOR)
     neutral, slope, root = layer.neutral_prandtl, layer.prandtl_slope, layer.prandtl_root
-    for k in range(levels + 1 if closure.reads_ri or slope != 0 else 0):
-        at[rows.RI, k] = shear_and_ri(at[rows.SHEAR, k], at[rows.N2, k])[1]
-    for k in range(levels + 1 if slope != 0 or at[PRANDTL, 0] == 0 else 0):  # else it is constant
-        at[PRANDTL, k] = prandtl_number(at[rows.RI, k], neutral, slope, root)
-    _clear(at, rows.SIGMA_W, KM if layer.recording else 0)
+    if closure.reads_ri or slope != 0:
+        for k in range(levels + 1):
+            at[rows.RI, k] = shear_and_ri(at[rows.SHEAR, k], at[rows.N2, k])[1]
+    if slope != 0 or at[PRANDTL, 0] == 0:  # else it is constant
+        for k in range(levels + 1):
+            at[PRANDTL, k] = prandtl_number(at[rows.RI, k], neutral, slope, root)
+    if layer.recording:
+        _clear(at, rows.SIGMA_W, KM)
     for own in fields:
         stepped, value = state[own.field], at[own.first_row + VALUE]
         least, shifted = _least(own), value[own.on_faces :]
@@ -82,8 +87,9 @@ def _clear(at: np.ndarray, first: int, end: int) -> None:
 
 def finish(frame: Frame, closure: ClosureRows, fields: Sequence[OwnField]) -> None:
     at, lid = frame.profiles, frame.state.shape[1]
-    for k in range(lid if frame.layer.neutral_prandtl > 0 else 0):
-        at[KH, k] = at[KM, k] / at[PRANDTL, k]
+    if frame.layer.neutral_prandtl > 0:
+        for k in range(lid):
+            at[KH, k] = at[KM, k] / at[PRANDTL, k]
     at[KM, 0] = at[KH, 0] = at[KM, lid] = at[KH, lid] = 0.0
     for own in fields:
         if frame.layer.recording:
@@ -107,8 +113,9 @@ def _check_value(frame: Frame, own: OwnField) -> None:
 @kernel
 def _set_boundary(frame: Frame, own: OwnField) -> None:
     row, at = own.field, frame.profiles[own.first_row :]
-    for k in range(frame.state.shape[1] if own.on_faces else 0):  # its fluxes are in the cells
-        at[DIFFUSIVITY, k] = 0.5 * (at[DIFFUSIVITY, k] + at[DIFFUSIVITY, k + 1])
+    if own.on_faces:  # its fluxes are in the cells
+        for k in range(frame.state.shape[1]):
+            at[DIFFUSIVITY, k] = 0.5 * (at[DIFFUSIVITY, k] + at[DIFFUSIVITY, k + 1])
     frame.fluxes[row, 0] = at[FLUX, 0]
     if own.value_given:
         frame.couplings[row, 0] = at[DIFFUSIVITY, 0] * frame.profiles[rows.INVERSE_DZ, 0]

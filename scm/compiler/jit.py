@@ -3,8 +3,9 @@
 import functools
 import logging
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import count, islice, repeat
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -13,9 +14,12 @@ import numpy as np
 from numba.extending import intrinsic, overload, register_jitable
 
 from scm.compiler import code_cache, numba_internals
+from scm.compiler.types import INTEGER, NUMBER, VECTOR, tuple_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Numeric = Any  # a float, a NumPy array or an xarray object
+
+COMPILING = not numba.config.DISABLE_JIT  # otherwise everything runs as plain Python
 
 log = logging.getLogger("scm")
 _compiling = threading.RLock()
@@ -87,17 +91,27 @@ def _as_numeric(value: Any) -> Any:
     return np.asarray(value, float)[()] if isinstance(value, int | float | list | tuple) else value
 
 
-def fixed_tuple(values: np.ndarray, count: int) -> tuple[Any, ...]:
-    """The first `count` of `values` as a tuple. In a kernel, `count` must be a constant."""
-    return tuple(values[:count])
+def unpack(numbers: Iterable[Any], sizes: Sequence[int | None], make: Any = tuple) -> list[Any]:
+    """Take numbers apart: one alone for each size that is None, and a tuple for each other."""
+    rest = iter(numbers)
+    return [next(rest) if size is None else make(list(islice(rest, size))) for size in sizes]
 
 
-@overload(fixed_tuple, jit_options=_INTERNAL, prefer_literal=True, strict=False)
-def _compiled_fixed_tuple(values: Any, count: Any) -> Any:
-    if not isinstance(count, numba.types.IntegerLiteral):
-        return None
-    items = "".join(f"values[{n}], " for n in range(count.literal_value))
-    return eval(f"lambda values, count: ({items})")  # a compiled tuple has to be spelled out
+def unpacker(sizes: Sequence[int | None]) -> Any:
+    """`unpack` for kernels: a function of a vector, which returns a tuple."""
+    if not COMPILING:
+        return lambda vector: tuple(unpack(vector, sizes))
+    result = tuple_type(unpack(repeat(NUMBER), sizes, tuple_type))
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        def make(numbers: list[Any]) -> Any:
+            return context.make_tuple(builder, tuple_type([NUMBER] * len(numbers)), numbers)
+
+        data = context.make_array(VECTOR)(context, builder, values[0]).data
+        places = (builder.gep(data, [context.get_constant(INTEGER, n)]) for n in count())
+        return context.make_tuple(builder, result, unpack(map(builder.load, places), sizes, make))
+
+    return intrinsic(lambda typing, vector: (result(VECTOR), generate))
 
 
 def _view(array: Any, item: Any, *others: Any) -> Any:
@@ -123,7 +137,7 @@ def _view(array: Any, item: Any, *others: Any) -> Any:
 # as one vector. Numba's own methods take far longer to compile.
 viewed: Any = np.ndarray.view
 flat: Any = np.ravel
-if not numba.config.DISABLE_JIT:
+if COMPILING:
     viewed = intrinsic(lambda typing, numbers, dtype: _view(numbers, dtype.dtype, dtype))
     flat = intrinsic(lambda typing, matrix: _view(matrix, matrix.dtype))
 
@@ -150,7 +164,7 @@ class Entry:
     def __init__(
         self, function: Callable[..., Any], signature: Any, options: Any, label: str, cache: bool
     ) -> None:
-        self.label, self.ready = label, bool(numba.config.DISABLE_JIT)
+        self.label, self.ready = label, not COMPILING
         self._signature = signature
         self._address: int | None = None
         self._function = numba.njit(nogil=True, **options)(function)
@@ -214,8 +228,8 @@ def compile_all(entries: Iterable[Entry]) -> None:
         missing = [entry for entry in waiting if not entry.load()]
         for number, entry in enumerate(missing, 1):
             if not entry.load():  # another process may have compiled it meanwhile
-                count = f" {number} of {len(missing)}:" if len(missing) > 1 else ""
-                log.info("Compiling%s %s.%s", count, entry.label, outlook() * (number == 1))
+                place = f" {number} of {len(missing)}:" if len(missing) > 1 else ""
+                log.info("Compiling%s %s.%s", place, entry.label, outlook() * (number == 1))
                 entry.compile()
 
 
@@ -233,7 +247,7 @@ def address(entry: Entry) -> Any:
 
     Numba's own function arguments would do, but cost 0.1 ms each to pass: a fifth of a run.
     """
-    if numba.config.DISABLE_JIT:
+    if not COMPILING:
         return entry._function
     if entry._address is None:
         compile_all([entry])
@@ -243,6 +257,6 @@ def address(entry: Entry) -> Any:
 
 def caller(signature: Any) -> Callable[[Any, tuple[Any, ...]], None]:
     """`call(address, arguments)` for kernels, with a void `signature`. Exceptions pass through."""
-    if numba.config.DISABLE_JIT:
+    if not COMPILING:
         return lambda function, arguments: function(*arguments)
     return cast(Any, numba_internals.call_by_address(signature))

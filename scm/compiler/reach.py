@@ -10,7 +10,7 @@ import hashlib
 import inspect
 import sys
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -42,6 +42,7 @@ class Reach:
         functions: It, and the user's other functions, plain or decorated with `numba.njit`.
         modules: The user's modules that they name, with the attributes that they may read.
         names: Every global and attribute name in them, and in the package's kernels that they call.
+        data: The user's own numbers, text and arrays among all this, in a fixed order.
         unknown: The names of objects that another process cannot be known to have.
     """
 
@@ -49,6 +50,7 @@ class Reach:
         self.functions: list[Any] = [function]
         self.modules: dict[ModuleType, dict[str, Any]] = {}
         self.names: set[str] = set()
+        self.data: list[Any] = []
         self.unknown: list[str] = []
         self._parts: list[Any] = []
         self._read: dict[ModuleType, dict[str, Any]] = {}  # the libraries' modules too
@@ -63,16 +65,21 @@ class Reach:
             for module, name in unread:
                 self._read[module][name] = vars(module)[name]
                 self._parts.append(list(self._read).index(module))
+                own_data = len(self.data)
                 self._add(name, vars(module)[name])
+                if module not in self.modules:  # a library's, such as π
+                    del self.data[own_data:]
         self.names |= self._own_names
 
     @property
     def key(self) -> str:
         """Equal keys mean equal machine code. No other process has the key of an opaque object."""
-        digest = hashlib.sha256()
-        for part in self._parts:
-            digest.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
-        return digest.hexdigest()
+        return hashlib.sha256(as_bytes(self._parts)).hexdigest()
+
+    @property
+    def code(self) -> list[CodeType]:
+        """That of each of `functions`."""
+        return [getattr(function, "py_func", function).__code__ for function in self.functions]
 
     @property
     def homes(self) -> set[str]:
@@ -92,9 +99,11 @@ class Reach:
         self._parts.append((name, type(value).__name__))
         if type(value) in _PLAIN or isinstance(value, np.dtype):
             self._parts.append(value)
+            self.data += [] if value is None else [value]
         elif isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             array = np.asarray(value)
             self._parts += [(array.dtype, array.shape, array.strides), array]
+            self.data += [array.shape, array]
             if array.nbytes > _MOST_COPIED_BYTES or not array.flags.forc:
                 self.unknown.append(name)
         elif isinstance(value, tuple):
@@ -182,6 +191,11 @@ class Reach:
 
         renewed(self.functions[0])
         return finished
+
+
+def as_bytes(parts: Iterable[Any]) -> bytes:
+    """Plain values and arrays, for a hash."""
+    return b"".join(p.tobytes() if isinstance(p, np.ndarray) else repr(p).encode() for p in parts)
 
 
 def _referred(function: Any) -> dict[str, Any]:

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numba import float64, void
 
-from scm.column.frame import MATRIX, VECTOR
 from scm.compiler.jit import compile_entry, kernel
+from scm.compiler.types import MATRIX, NUMBER, VECTOR, VOID
 from scm.similarity.scales import obukhov_length
 
 SERIES = (
@@ -172,7 +171,7 @@ def bulk_series(
 
 @functools.cache
 def compiled_series() -> Any:
-    return compile_entry(_fill, void(VECTOR, VECTOR, *[MATRIX] * 7, float64, float64, MATRIX))
+    return compile_entry(_fill, VOID(VECTOR, VECTOR, *[MATRIX] * 7, NUMBER, NUMBER, MATRIX))
 
 
 def _fill(

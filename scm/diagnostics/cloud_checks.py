@@ -4,14 +4,13 @@ import functools
 from collections.abc import Iterator
 from typing import Any
 
-import numba
 import numpy as np
 
 from scm.column import get_closure
 from scm.column.cloud import cloudy_virtual_theta, saturation_excess
-from scm.column.frame import MATRIX, VECTOR
 from scm.column.nonlocal_fluxes import entrain
 from scm.compiler.jit import compile_entry
+from scm.compiler.types import MATRIX, NUMBER, VECTOR, VOID
 from scm.constants import ZERO_CELSIUS
 from scm.diagnostics.durations import first_time, how_long, lasts
 from scm.diagnostics.run import Run
@@ -119,5 +118,4 @@ def _lift(
 
 @functools.cache
 def _compiled_lift() -> Any:
-    number = numba.float64
-    return compile_entry(_lift, numba.void(*[MATRIX] * 4, *[VECTOR] * 3, number, number, VECTOR))
+    return compile_entry(_lift, VOID(*[MATRIX] * 4, *[VECTOR] * 3, NUMBER, NUMBER, VECTOR))

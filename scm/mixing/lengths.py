@@ -3,9 +3,9 @@
 import math
 from typing import Annotated
 
-from scm.column.forms import Diffusivities, length_form
 from scm.column.interface import Air
 from scm.compiler.jit import kernel
+from scm.mixing.forms import Diffusivities, length_form
 from scm.parameters import Parameter
 
 PAPER = "Mahrt and Vickers (2003)"

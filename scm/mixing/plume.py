@@ -13,8 +13,8 @@ from scm.thermodynamics import virtual_theta
 
 # dw²/dz = 2.86 B - 1.43 ε w², from Siebesma et al. (2007), eq. 15, with μ = 0.15 and b = 0.5.
 _LIFT, _DRAG = 1 / 0.35, 0.5 / 0.35
-# ε z in clear air and in cumulus: 1/z is the law of Siebesma et al. (2003), and 1.5/km the least
-# that Siebesma and Cuijpers (1995) found in cloud. Both are from memory.
+# ε z in clear air and in cumulus. Both are our own choice: Siebesma et al. (2007), eq. 16, have
+# another law for clear air, which needs the updraught's top beforehand.
 _CLEAR_MIXING, _CUMULUS_MIXING = 1.0, 1.5
 # A cumulus has twice the area M/w of its core, and M times 0.3 s/m more for what lingers.
 _CLOUD_AREA, _LINGERING = 2.0, 0.3

@@ -9,10 +9,10 @@ from scm.case.family import surface_family
 from scm.case.geometry import case_times, grid_faces
 from scm.case.varying import sample
 from scm.column import get_closure
-from scm.column.mixing_schemes import add_closure
 from scm.constants import GRAVITY
 from scm.problem.air import add_air
 from scm.problem.builder import ProblemBuilder
+from scm.problem.closure import add_closure
 from scm.problem.clouds import add_condensation, add_pressure, add_settling, add_spread
 from scm.problem.flux_parts import add_flux_parts
 from scm.problem.initial import initial_profiles
@@ -24,12 +24,6 @@ from scm.problem.surface import add_surface, describe_surface
 from scm.problem.target_wind import add_damping, add_target_wind
 from scm.solver.budgets import record_budgets
 from scm.solver.integrate import Problem
-
-_NONLOCAL = (
-    "countergradient",
-    "mass_flux",
-    *(f"nonlocal_{f}" for f in ("uw", "vw", "wtheta", "wq")),
-)
 
 
 def build_problem(case: Case) -> Problem:
@@ -63,7 +57,7 @@ def build_problem(case: Case) -> Problem:
     add_damping(builder, held)
     add_large_scale(builder)
     add_subsidence(builder)
-    if case.output.budgets or closure.uses(*_NONLOCAL):
+    if case.output.budgets or closure.has_nonlocal_fluxes:
         add_flux_parts(builder)
     record_budgets(assembly, case.output.budgets)
 

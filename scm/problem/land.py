@@ -9,7 +9,7 @@ from scm.case.land import Land, SoilProfile
 from scm.column.assembly import Geometry, centres
 from scm.column.fields import Description, Field
 from scm.column.frame import THETA
-from scm.constants import GRAVITY, LATENT_HEAT
+from scm.constants import GRAVITY, LATENT_HEAT, SUBLIMATION_HEAT
 from scm.problem.builder import ProblemBuilder
 from scm.problem.energy_terms import EnergyRows, record_term
 from scm.problem.soil_water import add_store
@@ -17,7 +17,6 @@ from scm.similarity import Family
 from scm.solver.integrate import Solution
 from scm.surface.land import LandSurface, land_surface
 from scm.surface.presets import Ground
-from scm.surface.skin import SUBLIMATION_HEAT
 from scm.surface.soil import soil_faces
 from scm.thermodynamics import exner, heat_flux_per_wtheta, latent_flux_per_wq
 

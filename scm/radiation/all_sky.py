@@ -60,7 +60,8 @@ def longwave_down(frame: Frame, sky: CloudySky, layers: Layers) -> None:
     sky.holding_cloud = sky.holding and _liquid_is_steady(frame, sky, layers)
     if not sky.holding_cloud:
         _take_cloud(frame, sky, layers)
-        cloud_longwave.stream_down(layers, frame.state.shape[1] if sky.cover else 0)
+        if sky.cover:
+            cloud_longwave.stream_down(layers, frame.state.shape[1])
     frame.profiles[sky.longwave_row, 0] = layers[0].down + sky.cover * layers[0].added_down
 
 
@@ -97,6 +98,7 @@ def longwave_up(frame: Frame, sky: CloudySky, layers: Layers) -> None:
         lower, upper = layers[k], layers[k + 1]
         absorbed = (upper.added_down - lower.added_down) + (lower.added_up - upper.added_up)
         source[k] += sky.cover * heating(frame, lower, k, absorbed)
-    for k in range(len(source) + 1 if frame.layer.recording else 0):
-        at[sky.down_row, k] += sky.cover * layers[k].added_down
-        at[sky.up_row, k] += sky.cover * layers[k].added_up
+    if frame.layer.recording:
+        for k in range(len(source) + 1):
+            at[sky.down_row, k] += sky.cover * layers[k].added_down
+            at[sky.up_row, k] += sky.cover * layers[k].added_up

@@ -139,5 +139,6 @@ def longwave_up(frame: Frame, sky: Sky, layers: Layers) -> None:
     for k in range(len(source)):
         lower, upper = layers[k], layers[k + 1]
         source[k] = heating(frame, lower, k, (upper.down - lower.down) + (lower.up - upper.up))
-    for k in range(len(source) + 1 if surface.recording else 0):
-        at[sky.down_row, k], at[sky.up_row, k] = layers[k].down, layers[k].up
+    if surface.recording:
+        for k in range(len(source) + 1):
+            at[sky.down_row, k], at[sky.up_row, k] = layers[k].down, layers[k].up

@@ -3,14 +3,12 @@
 import math
 from itertools import accumulate
 
-import numba
 import numpy as np
 
 from scm.column.assembly import Assembly
 from scm.column.frame import LAYER, ZERO, Frame
-from scm.compiler.jit import address
-from scm.solver import coupled
-from scm.solver.arrays import FIELD, Physics, Records, Work
+from scm.compiler.jit import COMPILING, address
+from scm.solver.arrays import FIELD, LEVEL, Physics, Records, Work
 
 SOURCES = ("state", "fluxes", "profiles", "series")
 _LINE = 8  # numbers in a cache line
@@ -69,7 +67,7 @@ def physics(assembly: Assembly, tolerance: float) -> Physics:
     return Physics(
         np.array(fields, FIELD),
         np.array([(term.field, term.integral) for term in assembly.terms], np.intp).reshape(-1, 2),
-        np.array(schemes, object if numba.config.DISABLE_JIT else np.intp),
+        np.array(schemes, np.intp if COMPILING else object),
         np.concatenate(list(memories.values()), dtype=float),
     )
 
@@ -80,7 +78,7 @@ def work(assembly: Assembly) -> Work:
     volumes[:] = weights[:] = [own.volumes for own in assembly.fields]
     for row, rate in assembly.steady_damping.items():
         damping[row] = rate
-    blocks, ground = np.empty((levels + 1, coupled.BLOCK_COLUMNS)), np.zeros((fields, 2))
+    blocks, ground = np.empty(levels + 1, LEVEL), np.zeros((fields, 2))
     return Work(tendency, k1, k2, volumes, damping, weights, pivots, ratios, blocks, ground)
 
 

@@ -4,9 +4,17 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numba import float64, from_dtype, types
 
-from scm.column.frame import MATRIX, VECTOR
+from scm.compiler.types import (
+    CUBE,
+    INTEGER_MATRIX,
+    INTEGER_VECTOR,
+    MATRIX,
+    NUMBER,
+    VECTOR,
+    record_type,
+    tuple_type,
+)
 
 
 class Status(IntEnum):
@@ -17,12 +25,12 @@ class Status(IntEnum):
     THETA_OUT_OF_RANGE = 4
 
 
-def _record_type(floats: tuple[str, ...], integers: tuple[str, ...]) -> np.dtype:
+def _dtype(floats: tuple[str, ...], integers: tuple[str, ...]) -> np.dtype:
     return np.dtype((np.record, [(n, "f8") for n in floats] + [(n, "i8") for n in integers]))
 
 
 # The run's settings, and where it stands between calls.
-CONTROL = _record_type(
+CONTROL = _dtype(
     ("tolerance", "max_step", "implicitness", "time", "step"),
     (
         *("stop", "record", "accepted", "rejected", "invalid", "first_mixing", "end_mixing"),
@@ -30,12 +38,29 @@ CONTROL = _record_type(
     ),
 )
 # One field: see `Stepped`. The integers are rows of the Frame's `profiles`.
-FIELD = _record_type(
+FIELD = _dtype(
     ("share", "scale", "least", "root_error", "value_given", "from_closure"),
     (
         *("diffusivity", "inverse_spacing", "nonlocal_flux", "given"),
         *("surface_integral", "floor_integral", "damped_integral"),
     ),
+)
+# What `coupled` keeps of cell k and of the face below it. A block is 3 × 3, by rows.
+LEVEL = np.dtype(
+    (
+        np.record,
+        [
+            ("coupling", "f8", 9),  # -d(flux)/d(difference) of u, v and θv
+            ("inverse", "f8", 9),  # of the pivot
+            ("ratio", "f8", 9),  # the coupling above, over the pivot
+            ("kh_response", "f8", 3),  # how K_h answers each of the three differences
+            ("kh_change", "f8"),  # in one solve
+            ("theta_side", "f8"),  # θ's right-hand side, while that of θv stands in its place
+            ("sheared_km", "f8"),  # K at a slightly larger shear
+            ("sheared_kh", "f8"),
+            ("n2_nudge", "f8"),
+        ],
+    )
 )
 ADDRESS, FIRST, END = range(3)
 TERM_FIELD, TERM_INTEGRAL = range(2)
@@ -94,15 +119,14 @@ class Work(NamedTuple):
     weights: np.ndarray  # and the next two: see `tridiagonal`
     pivots: np.ndarray
     ratios: np.ndarray
-    blocks: np.ndarray  # see `coupled`
+    levels: np.ndarray  # of LEVEL
     ground: np.ndarray  # (field, the given value at the start, or γ h F_t)
 
 
-_CUBE, _ROWS, _INTEGERS = float64[:, :, ::1], types.intp[::1], types.intp[:, ::1]
-CONTROL_TYPE = from_dtype(CONTROL)
-PHYSICS_TYPE = types.NamedTuple([from_dtype(FIELD)[::1], _INTEGERS, _INTEGERS, VECTOR], Physics)
-FORCING_TYPE = types.NamedUniTuple(
-    types.NamedTuple([VECTOR, _CUBE, _ROWS, float64], Table), 2, Forcing
+CONTROL_TYPE = record_type(CONTROL)
+PHYSICS_TYPE = tuple_type([record_type(FIELD)[::1], *[INTEGER_MATRIX] * 2, VECTOR], Physics)
+FORCING_TYPE = tuple_type([tuple_type([VECTOR, CUBE, INTEGER_VECTOR, NUMBER], Table)] * 2, Forcing)
+RECORDS_TYPE = tuple_type(
+    [VECTOR, VECTOR, *[CUBE, INTEGER_VECTOR] * 3, MATRIX, INTEGER_VECTOR], Records
 )
-RECORDS_TYPE = types.NamedTuple([VECTOR, VECTOR, *[_CUBE, _ROWS] * 3, MATRIX, _ROWS], Records)
-WORK_TYPE = types.NamedUniTuple(MATRIX, len(Work._fields), Work)
+WORK_TYPE = tuple_type([*[MATRIX] * 8, record_type(LEVEL)[::1], MATRIX], Work)

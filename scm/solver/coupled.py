@@ -42,122 +42,119 @@ _SURFACE_WEIGHT = 2.0
 _NUDGE = 1e-5
 
 Block = tuple[float, ...]  # 3 × 3, by rows
-# Where each level's blocks start in its row of `Work.blocks`.
-_COUPLING, _INVERSE, _RATIO = 0, 9, 18
-# Then how K_h answers each difference, its change in a solve, and θ's own right-hand side.
-_RESPONSE, _CHANGE, _KEPT, BLOCK_COLUMNS = 27, 30, 31, 32
 
 
 @kernel
 def linearise(control: Any, frame: Frame, physics: Physics, work: Work) -> None:
     """Fill each face's block with -d(flux)/d(difference). Overwrites the frame's K, S and N²."""
-    state, at, blocks, levels = frame.state, frame.profiles, work.blocks, work.k1.shape[1]
+    state, at, levels, lid = frame.state, frame.profiles, work.levels, work.k1.shape[1]
     for row in range(THETA + 1):
         frame.couplings[row, 0] *= _SURFACE_WEIGHT
     drag, conductance = frame.couplings[U, 0], frame.couplings[THETA, 0]
-    _store(blocks, 0, _COUPLING, (drag, 0.0, 0.0, 0.0, drag, 0.0, 0.0, 0.0, conductance))
-    _store(blocks, levels, _COUPLING, (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
-    for k in range(1, levels):
+    _store(levels[0].coupling, (drag, 0.0, 0.0, 0.0, drag, 0.0, 0.0, 0.0, conductance))
+    _store(levels[lid].coupling, (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
+    for k in range(1, lid):
         at[SHEAR, k] *= 1 + _NUDGE
     run_schemes(frame, physics, control.first_mixing, control.end_mixing)
-    for k in range(1, levels):
-        blocks[k, _RATIO], blocks[k, _RATIO + 1] = at[KM, k], at[KH, k]
+    for k in range(1, lid):
+        face = levels[k]
+        face.sheared_km, face.sheared_kh = at[KM, k], at[KH, k]
         at[SHEAR, k] /= 1 + _NUDGE
         shear = shear_and_ri(at[SHEAR, k], 0.0)[0]
-        blocks[k, _RATIO + 2] = _NUDGE * (abs(at[N2, k]) + 1e-3 * shear * shear)
-        at[N2, k] += blocks[k, _RATIO + 2]
+        face.n2_nudge = _NUDGE * (abs(at[N2, k]) + 1e-3 * shear * shear)
+        at[N2, k] += face.n2_nudge
     run_schemes(frame, physics, control.first_mixing, control.end_mixing)
-    for k in range(1, levels):
-        inverse, shear = at[INVERSE_SPACING, k], shear_and_ri(at[SHEAR, k], 0.0)[0]
+    for k in range(1, lid):
+        face, inverse, shear = levels[k], at[INVERSE_SPACING, k], shear_and_ri(at[SHEAR, k], 0.0)[0]
         km, kh = frame.couplings[U, k], frame.couplings[THETA, k]  # all K here are over dz
-        per_shear, per_gradient = (
-            1 / (_NUDGE * shear**2),
-            frame.layer.buoyancy / blocks[k, _RATIO + 2],
-        )
-        m_shear = (blocks[k, _RATIO] * inverse - km) * per_shear
-        h_shear = (blocks[k, _RATIO + 1] * inverse - kh) * per_shear
+        per_shear, per_gradient = 1 / (_NUDGE * shear**2), frame.layer.buoyancy / face.n2_nudge
+        m_shear = (face.sheared_km * inverse - km) * per_shear
+        h_shear = (face.sheared_kh * inverse - kh) * per_shear
         m_gradient = (at[KM, k] * inverse - km) * per_gradient
         h_gradient = (at[KH, k] * inverse - kh) * per_gradient
         u, v = (state[U, k] - state[U, k - 1]) * inverse, (state[V, k] - state[V, k - 1]) * inverse
-        theta = (at[N2, k] - blocks[k, _RATIO + 2]) / frame.layer.buoyancy
+        theta = (at[N2, k] - face.n2_nudge) / frame.layer.buoyancy
         theta -= at[COUNTERGRADIENT, k] * frame.layer.wtheta_v
-        blocks[k, _RESPONSE], blocks[k, _RESPONSE + 1] = h_shear * u, h_shear * v
-        blocks[k, _RESPONSE + 2] = h_gradient
+        response = face.kh_response
+        response[U], response[V], response[THETA] = h_shear * u, h_shear * v, h_gradient
         for_u = (km + m_shear * u * u, m_shear * u * v, m_gradient * u)
         for_v = (m_shear * u * v, km + m_shear * v * v, m_gradient * v)
         for_theta = (h_shear * theta * u, h_shear * theta * v, kh + h_gradient * theta)
-        _store(blocks, k, _COUPLING, for_u + for_v + for_theta)
+        _store(face.coupling, for_u + for_v + for_theta)
 
 
 @kernel
 def solve_all(frame: Frame, physics: Physics, work: Work, scale: float, x: np.ndarray) -> None:
     """`solve`, and then the scalars that follow θv, whose own matrices must be factorised."""
-    state, at, blocks, levels = frame.state, frame.profiles, work.blocks, x.shape[1]
+    state, at, levels, lid = frame.state, frame.profiles, work.levels, x.shape[1]
     humid = frame.layer.humid > 0
-    for k in range(levels if humid else 0):
-        blocks[k, _KEPT] = x[THETA, k]
-        x[THETA, k] = virtual_flux(x[THETA, k], x[Q, k], state[THETA, k], state[Q, k])
+    if humid:
+        for k in range(lid):
+            levels[k].theta_side = x[THETA, k]
+            x[THETA, k] = virtual_flux(x[THETA, k], x[Q, k], state[THETA, k], state[Q, k])
     solve(work, scale, x)
-    for k in range(1, levels if len(x) > Q else 0):
+    if len(x) <= Q:
+        return
+    for k in range(1, lid):
         change = 0.0
         for row in range(Q):
-            change += blocks[k, _RESPONSE + row] * (x[row, k] - x[row, k - 1])
-        blocks[k, _CHANGE] = scale * change
-    for k in range(levels if humid else 0):
-        x[THETA, k] = blocks[k, _KEPT]
+            change += levels[k].kh_response[row] * (x[row, k] - x[row, k - 1])
+        levels[k].kh_change = scale * change
+    if humid:
+        for k in range(lid):
+            x[THETA, k] = levels[k].theta_side
     for row in range(THETA if humid else Q, len(x)):
-        for k in range(1, levels if physics.fields[row].diffusivity == KH else 0):
-            gradient = (state[row, k] - state[row, k - 1]) * at[INVERSE_SPACING, k]
-            gradient -= at[COUNTERGRADIENT, k] * frame.fluxes[row, 0]
-            x[row, k - 1] += blocks[k, _CHANGE] * gradient
-            x[row, k] -= blocks[k, _CHANGE] * gradient
+        if physics.fields[row].diffusivity == KH:
+            for k in range(1, lid):
+                gradient = (state[row, k] - state[row, k - 1]) * at[INVERSE_SPACING, k]
+                gradient -= at[COUNTERGRADIENT, k] * frame.fluxes[row, 0]
+                x[row, k - 1] += levels[k].kh_change * gradient
+                x[row, k] -= levels[k].kh_change * gradient
         solve_one(work.pivots[row], work.ratios[row], x[row])
 
 
 @kernel
 def factorise(work: Work, scale: float) -> None:
     """As `tridiagonal.factorise`, in blocks: keep each pivot's inverse and ratio."""
-    blocks = work.blocks
-    carry = _load(blocks, 0, _COUPLING, scale)
+    levels = work.levels
+    carry = _load(levels[0].coupling, scale)
     for k in range(work.k1.shape[1]):
         dz = work.volumes[U, k]
         excess = _add(carry, (dz, 0.0, 0.0, 0.0, dz, 0.0, 0.0, 0.0, dz))
-        upper = _load(blocks, k + 1, _COUPLING, scale)
+        upper = _load(levels[k + 1].coupling, scale)
         inverse = _invert(_add(excess, upper))
         ratio = _multiply(upper, inverse)
-        _store(blocks, k, _INVERSE, inverse)
-        _store(blocks, k, _RATIO, ratio)
+        _store(levels[k].inverse, inverse)
+        _store(levels[k].ratio, ratio)
         carry = _multiply(ratio, excess)
 
 
 @kernel
 def solve(work: Work, scale: float, x: np.ndarray) -> None:
-    blocks, levels = work.blocks, x.shape[1]
+    levels, lid = work.levels, x.shape[1]
     u = v = theta = 0.0
-    for k in range(levels):
+    for k in range(lid):
         u, v, theta = x[U, k] + u, x[V, k] + v, x[THETA, k] + theta
         x[U, k], x[V, k], x[THETA, k] = u, v, theta
-        u, v, theta = _apply(_load(blocks, k, _RATIO, 1.0), u, v, theta)
+        u, v, theta = _apply(_load(levels[k].ratio, 1.0), u, v, theta)
     u = v = theta = 0.0
-    for k in range(levels - 1, -1, -1):
-        u, v, theta = _apply(_load(blocks, k + 1, _COUPLING, scale), u, v, theta)
-        inverse = _load(blocks, k, _INVERSE, 1.0)
+    for k in range(lid - 1, -1, -1):
+        u, v, theta = _apply(_load(levels[k + 1].coupling, scale), u, v, theta)
+        inverse = _load(levels[k].inverse, 1.0)
         u, v, theta = _apply(inverse, x[U, k] + u, x[V, k] + v, x[THETA, k] + theta)
         x[U, k], x[V, k], x[THETA, k] = u, v, theta
 
 
 # fmt: off
 @kernel
-def _load(blocks: np.ndarray, k: int, start: int, scale: float) -> Block:
-    a = blocks[k, start:]
+def _load(a: np.ndarray, scale: float) -> Block:
     return (scale * a[0], scale * a[1], scale * a[2],
             scale * a[3], scale * a[4], scale * a[5],
             scale * a[6], scale * a[7], scale * a[8])
 
 
 @kernel
-def _store(blocks: np.ndarray, k: int, start: int, a: Block) -> None:
-    row = blocks[k, start:]
+def _store(row: np.ndarray, a: Block) -> None:
     row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8] = a
 
 

@@ -8,16 +8,15 @@ changes slowly, and is kept for a few steps, or until one is rejected.
 import functools
 from typing import Any
 
-from numba import void
-
 from scm.column.frame import FRAME_TYPE, Frame
 from scm.compiler.jit import Entry, caller, compile_entry, flat
+from scm.compiler.types import VOID
 from scm.solver.arrays import CONTROL_TYPE, PHYSICS_TYPE, TERM_FIELD, WORK_TYPE, Physics, Work
 from scm.solver.evaluate import run_schemes
 
 _RELATIVE, _ABSOLUTE = 1e-6, 1e-12  # the nudge, as shares of the value and of the field's scale
 _STEPS_KEPT = 4
-_SIGNATURE = void(CONTROL_TYPE, FRAME_TYPE, FRAME_TYPE, PHYSICS_TYPE, WORK_TYPE)
+_SIGNATURE = VOID(CONTROL_TYPE, FRAME_TYPE, FRAME_TYPE, PHYSICS_TYPE, WORK_TYPE)
 call_damping = caller(_SIGNATURE)
 
 
@@ -43,8 +42,9 @@ def find_damping(control: Any, start: Frame, trial: Frame, physics: Physics, wor
             damping[k] = 0.0
         run_schemes(trial, physics, control.first_mixing, control.end_mixing)
         for term in range(len(physics.terms)):
-            for k in range(levels if physics.terms[term, TERM_FIELD] == row else 0):
-                damping[k] += start.sources[term, k] - trial.sources[term, k]
+            if physics.terms[term, TERM_FIELD] == row:
+                for k in range(levels):
+                    damping[k] += start.sources[term, k] - trial.sources[term, k]
         for k in range(levels):
             nudge = trial.state[row, k] - start.state[row, k]
             damping[k] = max(damping[k], 0.0) / (nudge * work.volumes[row, k])

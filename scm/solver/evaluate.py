@@ -5,14 +5,12 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import void
 
 from scm.column.frame import (
     FRAME_TYPE,
     INVERSE_SPACING,
     KH,
     KM,
-    MATRIX,
     N2,
     SHEAR,
     THETA,
@@ -24,10 +22,11 @@ from scm.column.frame import (
     call_scheme,
 )
 from scm.compiler.jit import caller, compile_entry, flat, inlined, kernel
+from scm.compiler.types import MATRIX, VOID
 from scm.solver.arrays import ADDRESS, CONTROL_TYPE, END, FIRST, PHYSICS_TYPE, TERM_FIELD, Physics
 from scm.thermodynamics import virtual_theta
 
-_SIGNATURE = void(CONTROL_TYPE, FRAME_TYPE, PHYSICS_TYPE, MATRIX)
+_SIGNATURE = VOID(CONTROL_TYPE, FRAME_TYPE, PHYSICS_TYPE, MATRIX)
 call_evaluate = caller(_SIGNATURE)
 
 

@@ -58,6 +58,8 @@ class Problem:
     budgets: bool
     # Each adds to a Solution what follows from its records, given their times.
     postprocessors: tuple[Callable[[Solution, np.ndarray], None], ...]
+    # Gets the count of steps after each batch of an unfinished run, and may raise RunError.
+    watch: Callable[[int], None] | None = None
 
     @property
     def z_face(self) -> np.ndarray:
@@ -103,6 +105,8 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
             reason = failures.raised(error, closure, assembly, last)
             raise RunError(f"{failures.moment(control)}, {reason}") from None
         steps = int(control["accepted"] + control["rejected"])
+        if status == Status.RUNNING and problem.watch:
+            problem.watch(steps)
         if status == Status.RUNNING and not assembly.closure_rows:
             before = choice.short_steps
             choice.update(control, batch)

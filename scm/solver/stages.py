@@ -88,13 +88,15 @@ def settle_extra_fields(step: float, start: Frame, physics: Physics, work: Work)
     for row in range(Q, len(work.k1)):
         field, values, volumes = physics.fields[row], start.state[row], work.volumes[row]
         damped, lifted = start.profiles[field.damped_integral], start.profiles[field.floor_integral]
-        for k in range(len(values) if field.damped_integral else 0):
-            implicit = work.weights[row, k] - volumes[k]
-            damped[k] -= 0.5 * step * implicit * (work.k1[row, k] + work.k2[row, k])
-        for k in range(len(values) if field.floor_integral else 0):
-            value = max(values[k], field.least)
-            lifted[k] += volumes[k] * (value - values[k])
-            values[k] = value
+        if field.damped_integral:
+            for k in range(len(values)):
+                implicit = work.weights[row, k] - volumes[k]
+                damped[k] -= 0.5 * step * implicit * (work.k1[row, k] + work.k2[row, k])
+        if field.floor_integral:
+            for k in range(len(values)):
+                value = max(values[k], field.least)
+                lifted[k] += volumes[k] * (value - values[k])
+                values[k] = value
 
 
 @inlined

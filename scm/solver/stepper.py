@@ -14,10 +14,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import int64, types
 
 from scm.column.frame import FRAME_TYPE, THETA, Frame, Q
 from scm.compiler.jit import compile_entry, inlined, specialise
+from scm.compiler.types import INTEGER
 from scm.solver import arrays, coupled, error, stages, tridiagonal
 from scm.solver.arrays import Forcing, Physics, Records, Status, Work
 from scm.solver.clock import next_step, record_if_due, set_time
@@ -127,9 +127,9 @@ def _solve_again(scale: float, start: Frame, physics: Physics, work: Work) -> No
 @functools.cache
 def compiled_advance(full_jacobian: bool) -> Any:
     """Schemes are passed by address, so a loop is compiled only for each way of solving."""
-    signature = int64(
+    signature = INTEGER(
         *(arrays.CONTROL_TYPE, FRAME_TYPE, FRAME_TYPE, arrays.PHYSICS_TYPE, arrays.FORCING_TYPE),
-        *(arrays.WORK_TYPE, arrays.RECORDS_TYPE, types.intp, types.intp, int64),
+        *(arrays.WORK_TYPE, arrays.RECORDS_TYPE, INTEGER, INTEGER, INTEGER),
     )
     kind = "coupled" if full_jacobian else "plain"
     bound: dict[str, Any] = {"_COUPLED": full_jacobian}

@@ -3,6 +3,7 @@
 Sources:
     GABLS3: the case's specification (Bosveld et al. 2014).
     ecLand: the vegetation tables of ECMWF's land model, for short grass, desert and snow or ice.
+        They are its older tables: the present ones give short grass 80 s/m in place of 100.
         Its medium soil holds 0.347 m³/m³ of water at field capacity, and 0.151 when plants wilt.
     Moene and van Dam (2014), table 2.2: clay with 40 % and 20 % of water, and fresh snow.
     Cook (2013), table 5.1: dry soil, fresh snow, and ice for the emissivity of snow.

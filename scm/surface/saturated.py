@@ -2,7 +2,7 @@
 
 from scm.column.frame import MOISTURE, THERMAL, Frame
 from scm.column.scheme import Settings
-from scm.surface.skin import saturation
+from scm.thermodynamics import ground_saturation
 
 SEA_SATURATION = 0.98  # salt lowers the vapour pressure
 
@@ -16,4 +16,5 @@ class Wet(Settings):
 
 def saturate(frame: Frame, wet: Wet) -> None:
     temperature = frame.profiles[THERMAL, 0] * wet.exner
-    frame.profiles[MOISTURE, 0] = wet.share * saturation(temperature, wet.pressure, wet.frozen)[0]
+    saturated = ground_saturation(temperature, wet.pressure, wet.frozen)[0]
+    frame.profiles[MOISTURE, 0] = wet.share * saturated

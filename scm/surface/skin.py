@@ -8,18 +8,10 @@ import numpy as np
 
 from scm.column.scheme import Settings
 from scm.compiler.jit import Numeric, formula, kernel
-from scm.constants import (
-    GAS_CONSTANT,
-    LATENT_HEAT,
-    STEFAN_BOLTZMANN,
-    VAPOUR_MASS_RATIO,
-    ZERO_CELSIUS,
-)
-from scm.thermodynamics import ice_saturation_pressure, saturation_pressure, specific_humidity
+from scm.constants import STEFAN_BOLTZMANN
+from scm.thermodynamics import COLDEST, ground_saturation
 
-SUBLIMATION_HEAT = 2.834e6  # J/kg
 _LONGEST_STEP = 20.0  # K; Newton's method would overshoot on the exponential
-_COLDEST = 50.0  # K; the saturation pressure's formula fails below it
 
 
 class Skin(Settings):
@@ -55,17 +47,6 @@ def light_response(sunshine: Numeric) -> Numeric:
 
 
 @kernel
-def saturation(temperature: float, pressure: float, frozen: bool) -> tuple[float, float]:
-    """q_sat, and roughly its slope, from the Clausius–Clapeyron equation."""
-    if frozen and temperature < ZERO_CELSIUS:
-        vapour, heat = ice_saturation_pressure(temperature), SUBLIMATION_HEAT
-    else:
-        vapour, heat = saturation_pressure(temperature), LATENT_HEAT
-    q = specific_humidity(min(vapour, pressure), pressure)
-    return q, q * heat * VAPOUR_MASS_RATIO / (GAS_CONSTANT * temperature * temperature)
-
-
-@kernel
 def balance(skin: Skin, conductance: float, theta: float, q: float) -> None:
     """Solve it by Newton's method, for the air's conductance in m/s and its θ and q."""
     sensible_slope = skin.heat_per_wtheta * conductance / skin.exner
@@ -76,7 +57,7 @@ def balance(skin: Skin, conductance: float, theta: float, q: float) -> None:
         slope = 4 * emitted / temperature + skin.ground_conductance + sensible_slope
         skin.q = q
         if skin.evaporates:
-            saturated, rise = saturation(temperature, skin.pressure, skin.frozen)
+            saturated, rise = ground_saturation(temperature, skin.pressure, skin.frozen)
             wetness = through_stomata if saturated > q else 1.0
             skin.q += wetness * (saturated - q)
             slope += skin.heat_per_wq * conductance * wetness * rise
@@ -90,4 +71,4 @@ def balance(skin: Skin, conductance: float, theta: float, q: float) -> None:
         step = (skin.ground_flux - conducted) / slope
         if not abs(skin.ground_flux - conducted) > 1e-4:
             break
-        skin.temperature = max(temperature + min(step, _LONGEST_STEP), _COLDEST)
+        skin.temperature = max(temperature + min(step, _LONGEST_STEP), COLDEST)

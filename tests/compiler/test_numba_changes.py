@@ -17,12 +17,12 @@ from scm.compiler import code_cache
 from scm.compiler import jit
 logging.basicConfig(level=logging.INFO)
 SIGNATURE = numba.void(numba.float64[::1], numba.int64)
-call = jit.caller(SIGNATURE)
+call, two_numbers = jit.caller(SIGNATURE), jit.unpacker([None, None])
 
 def scale(x, factor):
     if factor < 0:
         raise ValueError("negative")
-    a, b = jit.fixed_tuple(x, 2)
+    a, b = two_numbers(x)
     x[0] = (a + b) * factor
 
 def outer(addresses, x, factor):

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from scm.column.convection import CONVECTIVE_COEFFICIENT, SURFACE_LAYER_FRACTION, velocity_scale
 from scm.column.frame import Frame
 from scm.column.interface import Column, Prognostic, column_of
 from scm.compiler.jit import kernel, summing_kernel
+from scm.mixing.convection import CONVECTIVE_COEFFICIENT, SURFACE_LAYER_FRACTION, velocity_scale
 
 CRITICAL_RI, THERMAL_COEFFICIENT = 0.5, 6.5  # Troen and Mahrt (1986)
 # They take the near-surface θ from the lowest level. A fixed height keeps the depth from changing

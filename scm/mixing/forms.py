@@ -4,6 +4,7 @@ import math
 from typing import Annotated
 
 from scm.column.interface import Air, Column
+from scm.column.prandtl import unstable_factors
 from scm.compiler.jit import kernel
 from scm.parameters import Parameter
 from scm.similarity import blackadar_length, sorbjan_f_h, sorbjan_f_m
@@ -24,17 +25,6 @@ AsymptoticLength = Annotated[
 
 
 @kernel
-def unstable_factors(ri: float) -> tuple[float, float]:
-    """Growth of f_m and f_h in unstable air: √(1 - 16 Ri) and √(1 - 40 Ri); 1 for Ri >= 0.
-
-    The standard functions of the Met Office large-eddy model (Brown et al. 1994). The first is
-    Businger–Dyer's. Both keep K finite as the shear vanishes, which Businger–Dyer's f_h does not.
-    """
-    unstable = min(ri, 0.0)
-    return math.sqrt(1 - 16 * unstable), math.sqrt(1 - 40 * unstable)
-
-
-@kernel
 def stability_form(air: Air, asymptotic_length: float, f_m: float, f_h: float) -> Diffusivities:
     """K = l_o² S f (Sorbjan 2012, eq. 2), in m²/s, given the stable f at max(Ri, 0)."""
     length = blackadar_length(air.z, asymptotic_length, air.kappa)
@@ -51,21 +41,15 @@ def length_form(air: Air, length: float) -> Diffusivities:
 
 
 @kernel
-def sorbjan_form(
-    air: Air, asymptotic_length: float, a: float, b: float, prandtl: float
-) -> Diffusivities:
-    """Sorbjan (2012), eqs. 2, 16 and 17, in m²/s."""
-    ri = max(air.ri, 0.0)
-    return stability_form(air, asymptotic_length, sorbjan_f_m(ri, a), sorbjan_f_h(ri, b, prandtl))
-
-
-@kernel
 def local_mixing(column: Column, k: int, asymptotic_length: float) -> Diffusivities:
     """K_m and K_h of the closure `sorbjan` on face k, in m²/s: for the air above a K-profile."""
     air = Air(
         column.z_face[k], column.shear[k], column.n2[k], column.ri[k], 1.0, column.kappa,
         column.ustar, column.inverse_obukhov, math.nan,
     )  # fmt: skip
-    return sorbjan_form(
-        air, asymptotic_length, MOMENTUM_COEFFICIENT, HEAT_COEFFICIENT, NEUTRAL_PRANDTL
+    ri = max(air.ri, 0.0)
+    f_m, f_h = (
+        sorbjan_f_m(ri, MOMENTUM_COEFFICIENT),
+        sorbjan_f_h(ri, HEAT_COEFFICIENT, NEUTRAL_PRANDTL),
     )
+    return stability_form(air, asymptotic_length, f_m, f_h)

@@ -8,10 +8,10 @@ import numpy as np
 from scm.column import frame, support
 from scm.column.assembly import Assembly
 from scm.column.definition import BoundClosure, Closure
-from scm.column.depths import depth_scheme
-from scm.column.fields import Diagnostic, Field
+from scm.column.fields import Diagnostic, Field, Scratch
 from scm.column.interface import DIFFUSIVITY, FLUX, SINK, VALUE
 from scm.column.nonlocal_fluxes import Scalar, Transport, nonlocal_fluxes
+from scm.mixing.depths import depth_scheme
 
 _SIGMAS = {
     Diagnostic("closure_sigma_w", "m s-1", "the closure's own σw"): frame.SIGMA_W,
@@ -34,7 +34,7 @@ def add_closure(
         assembly.schemes.append((bound.function, bound.values))
     assembly.mixing = range(first, len(assembly.schemes))
     assembly.nonlocal_fluxes = closure.whole_column
-    if closure.whole_column and closure.uses("countergradient", "mass_flux", "nonlocal_wq"):
+    if closure.has_nonlocal_fluxes:
         _add_nonlocal_fluxes(assembly, updraught=closure.uses("mass_flux"))
 
 
@@ -53,7 +53,7 @@ def _add_whole_column(
         if isinstance(declared, Field):
             start = initial.get(declared.name, declared.initial)
             fields.append(_add_field(assembly, declared, first + offset, start))
-        else:
+        elif not isinstance(declared, Scratch):
             assembly.diagnostic(declared, first + offset)
     for declared, row in _SIGMAS.items():
         if closure.uses(declared.name.removeprefix("closure_")):
