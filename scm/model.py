@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from scm.bases.load import CaseLike, load_case, load_to_run
+from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.compiler.jit import compile_all
 from scm.diagnostics.bulk import compiled_series
@@ -42,7 +42,7 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> "
     `progress` is called now and then with the model time in s. Raises RunError if the run cannot
     go on, and warns with ModelWarning where the result needs care.
     """
-    result = solve(load_to_run(case), progress)
+    result = solve(case, progress)
     dataset = result.to_dataset()
     for message in result.warnings:
         warnings.warn(message, ModelWarning, stacklevel=2)

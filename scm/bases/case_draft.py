@@ -1,13 +1,18 @@
-"""A case on its way from its files to validation."""
+"""A case on its way from its sources to validation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scm.case.overrides import as_mapping
+from scm.bases.layer import Layer
+from scm.bases.reads import Content, Reads
+from scm.case.fields import Kind
+from scm.case.overrides import apply_overrides, as_mapping
+from scm.case.processes import read_processes
 from scm.case.schema import Case
 from scm.case.varying_keys import field_types
+from scm.parameters import ParameterError
 
 # Profiles from soundings and DEPHY files are kept to this height in m, or to the lid if that is
 # higher. They often reach 30 km, where θ is out of range and gaps are common.
@@ -31,13 +36,35 @@ class Profiles(NamedTuple):
     defaults: dict[str, Any]  # by dotted key
 
 
+@dataclass(frozen=True)
+class BaseFiles:
+    """Data files that give a whole case, such as ERA5's or a mast's."""
+
+    paths: tuple[Path, ...]
+    options: dict[str, Any]  # `layout` and `max_gap`, as far as they stand beside `file`
+    make: Callable[["BaseFiles", "CaseDraft"], None]  # gives a draft its keys; see `kinds`
+
+    @property
+    def name(self) -> str:
+        more = len(self.paths) - 1
+        return str(self.paths[0]) + f" and {more} more" * bool(more)
+
+
 @dataclass
 class CaseDraft:
+    """A base reads its files with `read`, and learns the user's wishes from `said`. It then calls
+    `start_from`, and fills in what is still open with `given`, `value` and `set_default`.
+    """
+
     name: str  # for messages
-    data: Any
+    data: Any  # the keys so far, nested as in a case file
     places: dict[str, str] = field(default_factory=dict)  # where each dotted key was written
     files: tuple[Path, ...] = ()
-    ignored: set[str] = field(default_factory=set)  # processes that the user leaves out
+    layers: tuple[Layer, ...] = ()  # the user's keys
+    reads: Reads = field(default_factory=Reads)
+    asked: set[str] = field(default_factory=set)  # each key that has been looked at
+    flagged: frozenset[str] = frozenset()  # the processes of --ignore
+    ignored: set[str] = field(default_factory=set)  # those, and the ones under the key `ignored`
     left_out: set[str] = field(default_factory=set)  # those that a file asks for in vain
     # From before `initial.file` took the place of its profiles: a sounding has no soil.
     was_humid: bool = False
@@ -46,10 +73,78 @@ class CaseDraft:
     tke_from_file: bool = False
     earlier_case: dict[str, Any] | None = None  # that of a run which this one continues
     earlier_soil_water: float | None = None  # at that run's end
-    complete: Callable[["CaseDraft"], None] | None = None  # fills in what no override has set
+    complete: Callable[["CaseDraft"], None] | None = None
+    _users_keys: dict[str, Any] = field(default_factory=dict)
+
+    def read(self, reader: Callable[..., Content], files: Any, *options: Any) -> Content:
+        """`reader(files, *options)`, once for this case and all that are made from it."""
+        return self.reads.get(reader, files, *options)
+
+    def gather_users_keys(self) -> None:
+        """For a base to ask about, before it has given any keys of its own."""
+        for layer in self.layers:
+            self.places |= layer.places
+            self._users_keys = layer.over(self._users_keys)
+        self.data = self._users_keys
+        self.ignored = self.listed_as_ignored() | self.flagged
+        self.asked.add("ignored")
+
+    def said(self, key: str) -> Any:
+        """What the user gives for a dotted key, or None. A single value is checked, and in SI."""
+        from scm.bases.arrays import plain_value  # it needs this class
+
+        self.asked.add(key)
+        given, kind = lookup(self._users_keys, key), kind_of(key)
+        if given is None or not isinstance(kind, Kind) or kind.axes:
+            return given
+        try:
+            return kind.read(plain_value(given, kind, self))
+        except ValueError as error:
+            raise ParameterError(key, str(error)) from None
+
+    def start_from(self, keys: dict[str, Any]) -> None:
+        """Take a base's keys, set the user's over them, and leave out the ignored processes."""
+        self.data = keys
+        for layer in self.layers:
+            if layer.starts_anew():
+                self._note_initial_state()
+            self.places |= layer.places
+            self.data = layer.over(self.data)
+            if layer.checked or any(key.startswith("initial.tke") for key, _ in layer.entries()):
+                self.tke_from_file = layer.checked
+        self.ignored = self.listed_as_ignored() | self.flagged
+        for process in sorted(self.ignored):
+            self._leave_out(process)
+
+    def listed_as_ignored(self) -> set[str]:
+        try:
+            return read_processes(self.data["ignored"]) if self.data.get("ignored") else set()
+        except ValueError as error:
+            raise ParameterError("ignored", str(error)) from None
+
+    def _note_initial_state(self) -> None:
+        self.was_humid |= bool(_keys_of("moisture", self.data))
+        if (soil := lookup(self.data, "initial.soil_temperature")) is not None:
+            self.former_soil = soil
+
+    def _leave_out(self, process: str) -> None:
+        """Remove its keys. Radiation that an override gives replaces the file's, and stays."""
+        keys, flagged = _keys_of(process, self.data), process in self.flagged
+        overrides = [key for layer in self.layers if layer.overrides for key in layer.keys]
+        overridden = [key for key in keys if any(other.startswith(key) for other in overrides)]
+        if not keys or (process == "radiation" and overridden):
+            return
+        self.data = apply_overrides(self.data, dict.fromkeys(keys))
+        self.left_out.add(process)
+        if told := overridden if flagged else keys:
+            self.warnings.append(
+                f"{', '.join(told)}: left out, since {process} is ignored. To use them, remove "
+                f"`ignored`{' and --ignore' * flagged}."
+            )
 
     def given(self, key: str) -> Any:
         """What stands at a dotted key, unchecked; None if nothing does."""
+        self.asked.add(key)
         return lookup(self.data, key)
 
     def value(self, key: str) -> Any:
@@ -69,14 +164,10 @@ class CaseDraft:
                 node = node[parent]
             node[leaf] = value
 
-    def note_initial_state(self) -> None:
-        """Before other keys are set over these."""
-        self.was_humid |= bool(self.keys_of("moisture"))
-        if (soil := self.given("initial.soil_temperature")) is not None:
-            self.former_soil = soil
-
     def keys_of(self, process: str) -> list[str]:
-        return [key for key in PROCESS_KEYS.get(process, ()) if _is_set(self.given(key))]
+        """The keys that bring a process into this case."""
+        self.asked.update(PROCESS_KEYS.get(process, ()))
+        return _keys_of(process, self.data)
 
     @property
     def lid(self) -> float:
@@ -86,6 +177,10 @@ class CaseDraft:
     @property
     def kept_height(self) -> float:
         return max(KEPT_HEIGHT, self.lid)
+
+
+def _keys_of(process: str, data: Any) -> list[str]:
+    return [key for key in PROCESS_KEYS.get(process, ()) if _is_set(lookup(data, key))]
 
 
 def _is_set(value: Any) -> bool:

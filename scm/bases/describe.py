@@ -4,6 +4,7 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.era5.contents import contents
 from scm.bases.load import CaseLike, load_case
 from scm.bases.soundings.sounding import SeveralLaunchesError
-from scm.bases.sources import Heirs, read_source
+from scm.bases.sources import read_recipe
 from scm.errors import InputError, ModelWarning
 from scm.inputs import read_table
 from scm.inputs.netcdf import open_netcdf, output_kind
@@ -72,11 +73,14 @@ def _loaded(source: CaseLike) -> str:
 
 
 def _driver(path: Path, variables: list[str]) -> str:
-    draft = read_source(path, Heirs())
+    base, draft = read_recipe(path).base, CaseDraft(str(path), {}, files=(path,))
+    with suppress(InputError):  # `_loaded` says what stops it
+        assert base is not None
+        base.make(base, draft)
     used = {
         key: place.rpartition(", variable ")[2]
         for key, place in draft.places.items()
-        if place.rpartition(", variable ")[2] in variables
+        if place.rpartition(", variable ")[2] in variables and draft.given(key) is not None
     }
     rows = [(name, key, *_extent(draft, key)) for key, name in used.items()]
     others = [name for name in variables if name not in used.values() and not _AXIS.fullmatch(name)]

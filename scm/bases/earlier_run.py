@@ -1,14 +1,13 @@
 """An earlier run's output, as a file or a Dataset: its case, and its last record."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
 from scm.bases.case_draft import CaseDraft, Profiles, lookup
+from scm.bases.layer import is_dataset
 from scm.bases.yaml_text import parse_yaml
 from scm.case.keys import DEFAULT_START
 from scm.case.schema import Case
@@ -21,14 +20,11 @@ from scm.errors import InputError
 from scm.inputs.netcdf import attributes, check_size, open_dataset, output_kind
 
 IN_MEMORY = "the Dataset"
+SOURCES = "case_sources"  # the attribute that holds the recipe of a run's case
 _AXES = ("z", "z_face", "depth")
 _MEAN_STATE = ("u", "v", "theta")
 _CONSERVED = {"theta": "theta_l", "q": "q_total"}  # what a cloudy run steps in their place
 _SAME_SOIL_WATER = 0.01
-
-
-def is_dataset(node: Any) -> bool:
-    return hasattr(type(node), "data_vars")
 
 
 def stored_case(name: Any, dataset: Any) -> dict[str, Any]:
@@ -81,27 +77,31 @@ class _LastRecord:
             or axis not in variable.coords
         ):
             return None
-        check_size(f"{self.name}, variable {name}", variable.shape)
         return {"z": variable[axis].values, "values": variable.values}
 
 
-@contextmanager
-def _last_record(source: Any) -> Iterator[_LastRecord]:
+def _last_record(source: Any, draft: CaseDraft) -> _LastRecord:
     if is_dataset(source):
-        yield _LastRecord(IN_MEMORY, source)
-    else:
-        with open_dataset(source) as dataset:
-            yield _LastRecord(os.fspath(source), dataset)
+        return _LastRecord(IN_MEMORY, source)
+    return _LastRecord(os.fspath(source), draft.read(_read_last_record, source))
+
+
+def _read_last_record(path: Any) -> Any:
+    with open_dataset(path) as dataset:
+        stored_case(path, dataset)  # other output may be large
+        last = dataset.isel(time=slice(-1, None), missing_dims="ignore")
+        for name, variable in last.variables.items():
+            check_size(f"{path}, variable {name}", variable.shape)
+        return last.compute()
 
 
 def final_profiles(source: Any, draft: CaseDraft) -> Profiles:
     """For `initial.file`: a new run, on a new clock, from the air that the earlier one left."""
-    with _last_record(source) as record:
-        initial = record.profiles(_MEAN_STATE, ("q", "tke", "soil_temperature", "soil_water"))
-        if draft.keys_of("clouds") and record.case.keys_of("clouds"):
-            initial |= record.profiles(tuple(_CONSERVED.values()), ())
-            del initial["theta"], initial["q"]
-        reference_theta = attributes(record.dataset).get("reference_theta")
+    record = _last_record(source, draft)
+    initial = record.profiles(_MEAN_STATE, ("q", "tke", "soil_temperature", "soil_water"))
+    if draft.keys_of("clouds") and record.case.keys_of("clouds"):
+        initial |= record.profiles(tuple(_CONSERVED.values()), ())
+        del initial["theta"], initial["q"]
     if soil := initial.pop("soil_temperature", None):
         initial["soil_temperature"] = {"depth": soil["z"], "values": soil["values"]}
     if store := initial.pop("soil_water", None):
@@ -111,7 +111,7 @@ def final_profiles(source: Any, draft: CaseDraft) -> Profiles:
         water["values"] = np.maximum(water["values"], 0)
     draft.earlier_case = record.case.data
     defaults = {
-        "site.reference_theta": reference_theta,
+        "site.reference_theta": attributes(record.dataset).get("reference_theta"),
         "site.surface_pressure": record.case.value("site.surface_pressure"),
         "start": record.date,
     }
@@ -120,9 +120,8 @@ def final_profiles(source: Any, draft: CaseDraft) -> Profiles:
 
 def restart(source: Any, draft: CaseDraft) -> dict[str, Any]:
     """For `continue_from`: the time of the last record, and every field that the run stepped."""
-    with _last_record(source) as record:
-        fields = record.profiles(_stepped_fields(record.case), ())
-        integrals = record.integrals()
+    record = _last_record(source, draft)
+    fields = record.profiles(_stepped_fields(record.case), ())
     if record.date is None or record.elapsed == 0:
         raise InputError(f"{record.name} ends where it starts. Give a run with later records.")
     start = draft.value("start") or DEFAULT_START
@@ -134,7 +133,7 @@ def restart(source: Any, draft: CaseDraft) -> dict[str, Any]:
     for name, conserved in _CONSERVED.items() if draft.keys_of("clouds") else ():
         if name in fields:  # the earlier run may have had no clouds
             fields.setdefault(conserved, fields[name])
-    return {"time": record.elapsed, "fields": fields, "integrals": integrals}
+    return {"time": record.elapsed, "fields": fields, "integrals": record.integrals()}
 
 
 def _stepped_fields(case: CaseDraft) -> tuple[str, ...]:

@@ -1,13 +1,13 @@
 """Replacing each file, Dataset and labelled array in a case by the values that it holds."""
 
 import os
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scm.bases import earlier_run, soundings
 from scm.bases.arrays import plain_value
 from scm.bases.case_draft import CaseDraft, Profiles
+from scm.bases.layer import is_dataset
 from scm.bases.soundings.initial import initial_profiles
 from scm.bases.table_values import HEIGHT_COLUMNS, read_varying_column
 from scm.case.fields import Kind
@@ -71,12 +71,12 @@ class _Files:
     """Several keys often share a file, which is then read once."""
 
     def __init__(self, draft: CaseDraft) -> None:
-        self.draft, self.table = draft, cache(read_table)
+        self.draft = draft
         self._masts: dict[str, Mast] = {}
 
     def paths(self, given: dict[str, Any]) -> list[Path]:
         """Those of the key `file`. They and any layout become the case's inputs."""
-        paths, layout = listed_files(given["file"]), given.get("layout")
+        paths, layout = self.draft.read(listed_files, given["file"]), given.get("layout")
         layouts = [Path(layout)] if isinstance(layout, str | os.PathLike) else []
         self.draft.files = tuple(dict.fromkeys((*self.draft.files, *paths, *layouts)))
         return paths
@@ -97,9 +97,9 @@ def _varying(given: dict[str, Any], kind: Kind, key: str, files: _Files) -> dict
     """`{file, ...}` as `{time, z, values}`."""
     paths, draft = files.paths(given), files.draft
     _check_keys(given, kind, key)
-    plain = len(paths) == 1 and not is_netcdf(paths[0]) and given.keys().isdisjoint(_RECORD_KEYS)
-    if plain and "column" in given:
-        return read_varying_column(files.table(paths[0]), given, kind, draft)
+    plain = len(paths) == 1 and given.keys().isdisjoint(_RECORD_KEYS)
+    if plain and "column" in given and not draft.read(is_netcdf, paths[0]):
+        return read_varying_column(draft.read(read_table, paths[0]), given, kind, draft)
     from scm.bases.mast import keys
     from scm.bases.mast.files import read_variable
 
@@ -120,7 +120,7 @@ def _restart(node: Any, draft: CaseDraft) -> Any:
     if isinstance(node, str | os.PathLike):
         node = Path(os.path.expanduser(node))  # noqa: PTH111 (Path's raises for an unknown user)
         draft.files = tuple(dict.fromkeys((*draft.files, node)))
-    elif not earlier_run.is_dataset(node):
+    elif not is_dataset(node):
         return node
     try:
         return earlier_run.restart(node, draft)
@@ -154,7 +154,7 @@ def _with_profiles(given: dict[str, Any], files: _Files) -> dict[str, Any]:
         wanted.add("soil_temperature")
     wanted -= taken | ({"u", "v"} if "speed" in taken else set())
     source = given["file"]
-    if earlier_run.is_dataset(source):
+    if is_dataset(source):
         name, profiles = earlier_run.IN_MEMORY, earlier_run.final_profiles(source, draft)
     else:
         name, profiles = _read_profiles(given, wanted, files)
@@ -189,14 +189,11 @@ def _read_profiles(given: dict[str, Any], wanted: set[str], files: _Files) -> tu
     """The name of `initial.file` for messages, and what it gives."""
     (path, *more), draft = files.paths(given), files.draft
     if not more and given.keys().isdisjoint(_MAST_KEYS):
-        if is_netcdf(path):
-            with open_netcdf(path) as dataset:
-                is_output = output_kind(dataset) is not None
-            if is_output:
-                return str(path), earlier_run.final_profiles(path, draft)
+        if draft.read(_is_output, path):
+            return str(path), earlier_run.final_profiles(path, draft)
         sounding = soundings.read_known_format(path, draft.value("start"))
-        if sounding or not _is_mast(path, files):
-            sounding = sounding or soundings.read_named_columns(files.table(path))
+        if sounding or not _is_mast(path, draft):
+            sounding = sounding or soundings.read_named_columns(draft.read(read_table, path))
             return str(path), initial_profiles(sounding, wanted, draft)
     from scm.bases.mast.keys import mast_profiles
 
@@ -204,10 +201,17 @@ def _read_profiles(given: dict[str, Any], wanted: set[str], files: _Files) -> tu
     return mast.name, mast_profiles(mast, wanted, given, draft)
 
 
-def _is_mast(path: Path, files: _Files) -> bool:
-    """Whether the file has records of fixed heights, and not one profile."""
+def _is_output(path: Path) -> bool:
     if not is_netcdf(path):
-        table = files.table(path)
+        return False
+    with open_netcdf(path) as dataset:
+        return output_kind(dataset) is not None
+
+
+def _is_mast(path: Path, draft: CaseDraft) -> bool:
+    """Whether the file has records of fixed heights, and not one profile."""
+    if not (netcdf := draft.read(is_netcdf, path)):
+        table = draft.read(read_table, path)
         z, time = table.find(*HEIGHT_COLUMNS), table.find(*TIME_COLUMNS)
         if z:
             repeated = len(set(table.text(z))) <= len(table) / 2
@@ -216,8 +220,8 @@ def _is_mast(path: Path, files: _Files) -> bool:
             return True
     from scm.inputs.tower import looks_like_tower
 
-    found = looks_like_tower(path)
-    if not found and is_netcdf(path):
+    found = draft.read(looks_like_tower, path)
+    if not found and netcdf:
         raise InputError(
             f"{path} is not the output of `scm run`, nor a sonde's flight with heights and "
             "temperatures, nor a mast's records. To start from a DEPHY, LS2D or ERA5 file, use "

@@ -1,30 +1,28 @@
-"""From a file, a name, a mapping or a run to a validated Case."""
+"""A case is a function of its sources and the user's keys. `make_case` is that function."""
 
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
 from scm.bases.arrays import has_dates, is_labelled
-from scm.bases.case_draft import CaseDraft
+from scm.bases.case_draft import CaseDraft, lookup
 from scm.bases.earlier_run import refilled_soil, repeated_forcing
+from scm.bases.layer import Layer
 from scm.bases.messages import Origin, explain
-from scm.bases.sources import Heirs, find_case, passed_over, plain_dicts, read_source
-from scm.case.overrides import apply_overrides
-from scm.case.processes import processes_text, read_processes
+from scm.bases.recipe import Recipe
+from scm.bases.rerun import back_to_sources
+from scm.bases.sources import as_it_stands, read_recipe
+from scm.case.processes import processes_text
 from scm.case.schema import Case
 from scm.column import get_closure
-from scm.column.registry import builtin_names
 from scm.errors import InputError, ModelWarning
-from scm.inputs.file_names import names_several
 from scm.parameters import ParameterError
 
 _SUSPECT_DURATION = 100  # s
-_MOST_KEPT_BYTES = 100_000
-_unchanged: dict[Any, tuple[Case, list[str]]] = {}  # the last file that was run
 
 CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]  # a Dataset is a Mapping
 
@@ -43,6 +41,9 @@ def load_case(
     the default `start`.
 
     For ERA5's files, give `{"base": [...], "site": {...}, "start": ..., "duration": ...}`.
+
+    A `Case` or an earlier run is made afresh from its sources, so the result is the same as if
+    the overrides had been given at first. A `Case` keeps what it has read from its files.
 
     To carry a run on, give it as `continue_from`, with the `duration` of both parts together.
 
@@ -72,101 +73,104 @@ def load_case(
     """
     if isinstance(source, Case) and not overrides and not ignore:
         return source
-    return _warned(*_read(source, overrides, ignore))
+    recipe = read_recipe(source).changed(overrides, ignore)
+    is_derived = isinstance(source, Case) and source._recipe is not None
+    if is_derived and not ignore and Layer(overrides or {}, overrides=True).bypasses_files():
+        assert isinstance(source, Case)
+        case = make_case(as_it_stands(source).changed(overrides))  # the same, and far quicker
+        case._recipe = recipe
+        return case
+    return make_case(recipe)
 
 
-def load_to_run(source: CaseLike) -> Case:
-    """`load_case`, for a Case that no user will hold: a file is checked again if it changes."""
-    if isinstance(source, str) and not names_several(source):
-        path = find_case(source)
-        with suppress(OSError):
-            if path.suffix == ".yaml" and path.stat().st_size <= _MOST_KEPT_BYTES:
-                key = source, path, path.read_bytes(), *passed_over(source, path)
-                case, notes = _unchanged.get(key) or _read(source, None, ())
-                if case.files == (path,) and case.closure.name in builtin_names():
-                    _unchanged.clear()
-                    _unchanged[key] = case, notes
-                return _warned(case, notes)
-    return load_case(source)
-
-
-def _warned(case: Case, notes: list[str]) -> Case:
+def make_case(recipe: Recipe) -> Case:
+    """The Case of a recipe. Warns of what its user has not been told yet."""
+    if recipe.stored:
+        recipe = back_to_sources(recipe, lambda earlier: _make(earlier)[0])
+    case, notes = _make(recipe)
     for message in dict.fromkeys(notes):
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        if message not in recipe.warned:
+            warnings.warn(message, ModelWarning, stacklevel=3)
     return case
 
 
-def _read(
-    source: CaseLike, overrides: Mapping[str, Any] | None, ignore: str | Iterable[str]
-) -> tuple[Case, list[str]]:
-    """The case, and the warnings about it."""
-    if overrides is not None and not isinstance(overrides, Mapping):
-        raise InputError("give the overrides as a dict, such as {'grid.levels': 128}.")
-    overrides = {key: plain_dicts(value) for key, value in (overrides or {}).items()}
+def _make(recipe: Recipe) -> tuple[Case, list[str]]:
+    draft = CaseDraft(
+        recipe.name,
+        {},
+        files=recipe.files,
+        layers=recipe.layers,
+        reads=recipe.reads,
+        flagged=recipe.ignore,
+        warnings=list(recipe.warnings),
+    )
     try:
-        flagged = read_processes(ignore) if ignore else set()
-    except ValueError as error:
-        raise InputError(f"--ignore: {error}") from None
-    draft = read_source(source, Heirs(flagged=frozenset(flagged)).after(overrides))
-    origin = Origin(draft.name, draft.places, overrides)
-    try:
-        _settle(draft, overrides, flagged)
+        derived = _fill(draft, recipe)
         case = Case.model_validate(draft.data)
     except ValidationError as failure:
         # A warning, such as one about a gap in a file, may be the cause.
         notes = [f"Note: {warning}" for warning in dict.fromkeys(draft.warnings)]
-        raise InputError("\n".join([str(explain(failure, origin)), *notes])) from None
+        problems = explain(failure, Origin(draft.name, draft.places, recipe.overridden))
+        raise InputError("\n".join([str(problems), *notes])) from None
     except ParameterError as error:
+        origin = Origin(draft.name, draft.places, recipe.overridden)
         raise origin.error(error.name, error.problem) from None
+    asked = frozenset(draft.asked)
+    draft.warnings += _doubts(case, draft)
     case._files = draft.files
-    _note_doubts(case, draft, overrides)
+    if derived or draft.ignored or recipe.stored:  # any other Case is its own recipe
+        case._recipe = replace(recipe, asked=asked, warned=recipe.warned | set(draft.warnings))
     return case, draft.warnings
 
 
-def _settle(draft: CaseDraft, overrides: dict[str, Any], flagged: set[str]) -> None:
-    """Leave the draft with nothing but the keys and values that are to be checked."""
-    if "initial.file" in overrides or "initial" in overrides:
-        draft.note_initial_state()
-        if draft.given("continue_from") is not None:  # a new start takes the restart's place
-            overrides = {"continue_from": None} | overrides
-    draft.data = apply_overrides(draft.data, overrides)
-    try:
-        listed = read_processes(draft.data["ignored"]) if draft.data.get("ignored") else set()
-    except ValueError as error:
-        raise ParameterError("ignored", str(error)) from None
-    draft.ignored = flagged | listed
-    for process in sorted(draft.ignored):
-        _leave_out(process, draft, overrides, process in flagged)
-    if draft.complete:
-        draft.complete(draft)
-    if _needs_reading(draft.data):
+def _fill(draft: CaseDraft, recipe: Recipe) -> bool:
+    """Give the draft the keys that are to be checked. Returns whether any were derived."""
+    # 1. The keys of the base, and the user's over them.
+    if recipe.base:
+        _take_base(draft, recipe)
+    else:
+        draft.start_from({})
+    # 2. Numbers in the place of each file, labelled array and date.
+    if needs_reading := _needs_reading(draft.data):
         from scm.bases.from_files import expand_files  # most commands start without it
 
         expand_files(draft)
-    if draft.given("forcing.geostrophic_from") is not None:
+    # 3. What follows from those numbers.
+    if from_profile := lookup(draft.data, "forcing.geostrophic_from") is not None:
         from scm.bases.soundings.geostrophic import take_geostrophic_wind
 
         take_geostrophic_wind(draft)
-    if idle := flagged - listed - draft.left_out:
+    _record_ignored(draft)
+    return bool(recipe.base or needs_reading or from_profile)
+
+
+def _take_base(draft: CaseDraft, recipe: Recipe) -> None:
+    """A base may choose the closure. Overrides of its parameters wait for that choice."""
+    assert recipe.base is not None
+    draft.layers = tuple(
+        layer.only([key for key in layer.keys if not _is_closure_parameter(key)])
+        for layer in recipe.layers
+    )
+    draft.gather_users_keys()
+    recipe.base.make(recipe.base, draft)
+    for layer in recipe.layers:
+        keys = {key: layer.keys[key] for key in layer.keys if str(key).split(".")[0] == "closure"}
+        draft.data = Layer(keys, overrides=True).over(draft.data)
+
+
+def _is_closure_parameter(key: Any) -> bool:
+    return str(key).startswith("closure.") and key != "closure.name"
+
+
+def _record_ignored(draft: CaseDraft) -> None:
+    listed = draft.listed_as_ignored()
+    if idle := draft.flagged - listed - draft.left_out:
         draft.warnings.append(
-            f"{draft.name} does not ask for {processes_text(idle)}: there is nothing to ignore."
+            f"{draft.name} does not ask for {processes_text(set(idle))}: there is nothing to "
+            "ignore."
         )
     if draft.left_out:
         draft.data["ignored"] = processes_text(listed | draft.left_out)
-
-
-def _leave_out(process: str, draft: CaseDraft, overrides: dict[str, Any], flagged: bool) -> None:
-    """Remove an ignored process's keys. Radiation that an override gives replaces the file's."""
-    keys = draft.keys_of(process)
-    if not keys or (process == "radiation" and any(str(k).startswith(process) for k in overrides)):
-        return
-    draft.data = apply_overrides(draft.data, dict.fromkeys(keys))
-    draft.left_out.add(process)
-    if not flagged or any(str(other).startswith(key) for key in keys for other in overrides):
-        draft.warnings.append(
-            f"{', '.join(keys)}: left out, since {process} is ignored. To use them, remove "
-            f"`ignored`{' and --ignore' * flagged}."
-        )
 
 
 def _needs_reading(node: dict[str, Any], depth: int = 0) -> bool:
@@ -180,15 +184,16 @@ def _needs_reading(node: dict[str, Any], depth: int = 0) -> bool:
     )
 
 
-def _note_doubts(case: Case, draft: CaseDraft, overrides: dict[str, Any]) -> None:
-    if draft.earlier_case:
-        draft.warnings += repeated_forcing(case, draft) + refilled_soil(case, draft)
+def _doubts(case: Case, draft: CaseDraft) -> list[str]:
+    """Warnings about keys that are valid, but may not do what their writer meant."""
+    found = repeated_forcing(case, draft) + refilled_soil(case, draft) if draft.earlier_case else []
     written = draft.data.get("duration")
     if isinstance(written, str) and written[-1:].isdigit() and case.duration < _SUSPECT_DURATION:
-        draft.warnings.append(f"duration {written} is in seconds. For hours, write '{written} h'.")
-    tke_written = not draft.tke_from_file or "initial.tke" in overrides
-    idle_tke = tke_written and case.initial.tke is not None
-    if idle_tke and not get_closure(case.closure.name).prognostic:
-        draft.warnings.append(f"initial.tke has no effect with the closure {case.closure.name}.")
-    if case.continue_from and (idle := [k for k in map(str, overrides) if k.startswith("initial")]):
-        draft.warnings.append(f"{', '.join(idle)}: the run starts from `continue_from` instead.")
+        found.append(f"duration {written} is in seconds. For hours, write '{written} h'.")
+    tke_written = case.initial.tke is not None and not draft.tke_from_file
+    if tke_written and not get_closure(case.closure.name).prognostic:
+        found.append(f"initial.tke has no effect with the closure {case.closure.name}.")
+    overridden = draft.layers[-1].keys if draft.layers and draft.layers[-1].overrides else ()
+    if case.continue_from and (idle := [key for key in overridden if key.startswith("initial")]):
+        found.append(f"{', '.join(idle)}: the run starts from `continue_from` instead.")
+    return found

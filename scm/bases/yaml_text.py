@@ -4,8 +4,6 @@ Scalars stay text until the schema reads them. PyYAML's own typing would make `1
 `9:00` 540, `010` 8 and `no` false. Nothing here can construct an object.
 """
 
-import functools
-import pickle
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,7 +15,6 @@ from scm.errors import InputError
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _MERGE = "<<"
-_MOST_KEPT_CHARACTERS = 100_000
 
 
 def _line(event: Any) -> int:
@@ -93,17 +90,6 @@ class _Reader:
 
 def parse_yaml(text: str, origin: str) -> tuple[Any, dict[str, int]]:
     """The data, and the line of each dotted key. `origin` names the text in errors."""
-    if len(text) > _MOST_KEPT_CHARACTERS:
-        return _parse(text, origin)
-    return pickle.loads(_parsed_once(text, origin))  # a copy, which the caller may change
-
-
-@functools.lru_cache(maxsize=32)  # a loop over a case's keys reads the same file each time
-def _parsed_once(text: str, origin: str) -> bytes:
-    return pickle.dumps(_parse(text, origin))
-
-
-def _parse(text: str, origin: str) -> tuple[Any, dict[str, int]]:
     # Word processors and web pages put no-break spaces into indentation.
     text = text.replace("\u00a0", " ")
     try:

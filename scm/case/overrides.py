@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from scm.case.fields import Choice
 from scm.case.forcing import Nudge
 from scm.case.keys import Initial
+from scm.case.limits import MAX_YAML_DEPTH
 from scm.case.radiation import Radiation
 from scm.case.schema import Case
 from scm.case.section import Section
@@ -67,6 +68,22 @@ def as_mapping(node: Any, path: str = "") -> dict[str, Any]:
     raise ParameterError(path, f"it is the single value {node}, with no parts. Set it as a whole.")
 
 
+def long_forms(node: Any, path: str = "") -> Any:
+    """A copy of the dicts at a dotted key, with short forms such as `land: snow` written out."""
+    if isinstance(node, dict) and path.count(".") < MAX_YAML_DEPTH:
+        return {key: long_forms(value, _dotted(path, key)) for key, value in node.items()}
+    if path in SHORT_FORMS and isinstance(node, str):
+        return {SHORT_FORMS[path]: node}
+    if path == "clouds" and isinstance(node, str | bool) and str(node).lower() == "true":
+        return {}
+    return node
+
+
+def overlap(key: str, other: str) -> bool:
+    """Whether two dotted keys are the same, or one is a part of the other."""
+    return f"{key}.".startswith(f"{other}.") or f"{other}.".startswith(f"{key}.")
+
+
 def apply_overrides(data: Any, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `data` with each dotted key set, in order. None removes a key."""
     root, written = as_mapping(data), [str(key) for key in overrides]
@@ -100,7 +117,7 @@ def merge(base: Any, own: Mapping[str, Any], section: Any = Case, path: str = ""
 
 
 def _dotted(path: str, key: str) -> str:
-    return f"{path}.{key}" if path else key
+    return f"{path}.{key}" if path else str(key)
 
 
 def _set(node: dict[str, Any], path: str, key: str, value: Any, written: Collection[str]) -> None:

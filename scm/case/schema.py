@@ -38,6 +38,7 @@ class Case(CaseKeys, metaclass=_PlainHelp):
     """
 
     _files: tuple[Path, ...] = PrivateAttr(())
+    _recipe: Any = PrivateAttr(None)  # a `bases.recipe.Recipe`, if it is more than its own keys
 
     @property
     def files(self) -> tuple[Path, ...]:

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scm import thermodynamics
+from scm.bases.earlier_run import SOURCES
+from scm.bases.rerun import sources_text
 from scm.case import Case
 from scm.case.cautions import cautions
 from scm.case.label import closure_label
@@ -337,6 +339,7 @@ class Result(Mapping[str, np.ndarray]):
         }
         attrs |= self._problem.attributes
         optional = {"ignored": self.case.ignored, "warnings": "\n".join(self.warnings)}
+        optional[SOURCES] = sources_text(self.case)
         attrs |= {key: value for key, value in optional.items() if value}
         return new_dataset(variables, self.coordinates(), attrs)
 

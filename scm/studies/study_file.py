@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from scm.bases.layer import plain_dicts
 from scm.bases.library import FOLDER, bundled_cases
 from scm.bases.load import load_case
 from scm.bases.messages import Origin
-from scm.bases.sources import plain_dicts
 from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
 from scm.case.limits import MAX_CASE_BYTES
