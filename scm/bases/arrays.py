@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from scm.bases.case_draft import CaseDraft, kind_of
+from scm.bases.layer import single_value
 from scm.case.fields import Kind, read_moment
 from scm.case.keys import DEFAULT_START
 from scm.inputs.cf_time import seconds_since
@@ -66,8 +67,7 @@ def _from_labelled(node: Any, kind: Kind) -> Any:
     if node.size == 0:
         raise ValueError("it is empty. Check the selection that made it.")
     if node.ndim == 0:
-        value, units = node.to_numpy()[()], _units(node)
-        return f"{value} {units}" if units and units != "1" else value
+        return single_value(node)
     allowed = ("depth",) if kind is kind_of("initial.soil_temperature") else kind.axes
     if not allowed:
         return node.to_numpy()
@@ -79,7 +79,7 @@ def _from_labelled(node: Any, kind: Kind) -> Any:
             raise ValueError(f"its dimension '{name}' has no coordinate. Give it one.")
         labels = [(name, node[name]) for name in node.dims]
     if node.ndim == 0:
-        return _from_labelled(node, kind)
+        return single_value(node)
     axes = [_axis_name(name, points, allowed) for name, points in labels]
     if axes == ["time", None]:  # a DataFrame's columns
         axes[1] = "z"

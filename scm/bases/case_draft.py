@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scm.bases.layer import Layer
+from scm.bases.layer import Layer, single_value
 from scm.bases.reads import Content, Reads
 from scm.case.fields import Kind
 from scm.case.overrides import apply_overrides, as_mapping
@@ -91,14 +91,12 @@ class CaseDraft:
 
     def said(self, key: str) -> Any:
         """What the user gives for a dotted key, or None. A single value is checked, and in SI."""
-        from scm.bases.arrays import plain_value  # it needs this class
-
         self.asked.add(key)
         given, kind = lookup(self._users_keys, key), kind_of(key)
         if given is None or not isinstance(kind, Kind) or kind.axes:
             return given
         try:
-            return kind.read(plain_value(given, kind, self))
+            return kind.read(single_value(given))
         except ValueError as error:
             raise ParameterError(key, str(error)) from None
 

@@ -79,6 +79,14 @@ def is_dataset(node: Any) -> bool:
     return hasattr(type(node), "data_vars")
 
 
+def single_value(node: Any) -> Any:
+    """A DataArray with no axes as its number, with any unit. All else stays as it is."""
+    if not hasattr(node, "to_numpy") or getattr(node, "ndim", 1):
+        return node
+    value, units = node.to_numpy()[()], getattr(node, "attrs", {}).get("units")
+    return f"{value} {units}" if units and units != "1" else value
+
+
 def plain_dicts(node: Any, folder: Path | None = None, depth: int = 0) -> Any:
     """A copy in which mappings are dicts, and each file is a path from the working folder.
 

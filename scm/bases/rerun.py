@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from scm.bases.layer import FILE_KEYS, Layer, all_beside, plain_dicts
 from scm.bases.recipe import Recipe
+from scm.bases.sources import read_recipe
 from scm.case.fields import Choice
 from scm.case.overrides import as_mapping, overlap
 from scm.case.schema import Case
@@ -121,8 +122,6 @@ def _among(keys: Iterable[str], others: Iterable[str]) -> list[str]:
 def _intact_sources(
     record: dict[str, Any], run: Layer, make: Callable[[Recipe], Case]
 ) -> Recipe | None:
-    from scm.bases.sources import read_recipe
-
     try:
         sources = read_recipe({"base": record["base"]}) if record["base"] else Recipe("the run")
         layers = tuple(Layer(plain_dicts(keys), bool(dotted)) for dotted, keys in record["layers"])
