@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from scm.case.text import case_yaml
 from scm.cli import common
-from scm.cli.compare import add_study_options, checked_folder, request_from
+from scm.cli.study_options import add_study_options, checked_folder, request_from, run_options
 from scm.files import remove_stale, safe_stem, write_text
 from scm.output.csv_writer import write_csv
 from scm.plots.comparison.score_table import as_text, period, ranking_table, summary_table
@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     common.load_plugins(arguments)
+    options = run_options(arguments)
     fit = common.split_assignments(arguments.fit, "--fit")
     plan = plan_calibration(
         arguments.case or None, fit, request_from(arguments), arguments.suite, arguments.leave_out
@@ -53,7 +54,7 @@ def execute(arguments: argparse.Namespace) -> int:
     folder = checked_folder(arguments.output, f"{safe_stem(plan.name)}_calibrate", files, inputs)
     # The number of trials is not known beforehand.
     with tqdm(desc=plan.name, unit=" trials", leave=False, delay=1, disable=None) as counter:
-        calibration = run_plan(plan, lambda count: counter.update(count - counter.n))
+        calibration = run_plan(plan, options, lambda count: counter.update(count - counter.n))
     print(_summary(calibration))
     _write(calibration, folder, stems)
     if not arguments.no_plot:

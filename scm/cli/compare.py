@@ -2,15 +2,14 @@
 
 import argparse
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from scm.cli import common
-from scm.errors import InputError
-from scm.files import check_destination, remove_stale, safe_stem, write_text
+from scm.cli.study_options import add_study_options, checked_folder, request_from, run_options
+from scm.files import remove_stale, safe_stem, write_text
 from scm.output.csv_writer import write_csv
 from scm.output.netcdf import write_netcdf
 from scm.plots.comparison.report import case_page, ranking_report, report
@@ -24,11 +23,11 @@ from scm.plots.comparison.score_table import (
     ranking_table,
     summary_table,
 )
-from scm.studies.comparison.dataset import DONE, FAILED, ranked, score_columns
+from scm.studies.comparison.dataset import ranked, score_columns
 from scm.studies.comparison.driver import Plan, plan_comparison, run_plan
+from scm.studies.comparison.outcome import DONE, FAILED
 from scm.studies.comparison.ranking import ranking_columns
-from scm.studies.scored_cases import Request
-from scm.studies.suites import SUITES
+from scm.studies.runner import RunOptions
 
 _NETCDF, _SCORES, _REPORT = "compare.nc", "scores.csv", "report.html"
 _FIGURE, _GALLERY = "compare.png", "closures.png"
@@ -44,46 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_study_options(parser: argparse.ArgumentParser, command: str) -> None:
-    common.add_case_options(parser, closure=command == "calibrate", several=True)
-    parser.add_argument(
-        "--suite", metavar="NAME", help=f"a set of cases, in place of CASE: {', '.join(SUITES)}"
-    )
-    parser.add_argument(
-        "--reference",
-        action="append",
-        metavar="NAME_OR_FILE",
-        help="profiles or a tower's record, in CSV or NetCDF; default: the case's built-in one. "
-        "Repeat it for each case, or for each file of one tower",
-    )
-    parser.add_argument(
-        "--layout", metavar="FILE.yaml", help="how to read a tower's file; see `scm inspect`"
-    )
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="DIR", help=f"default: output/<name>_{command}"
-    )
-    common.add_no_plot_option(parser)
-
-
-def request_from(arguments: argparse.Namespace) -> Request:
-    overrides = common.overrides_from(arguments)
-    return Request(overrides, arguments.ignore, arguments.reference, arguments.layout)
-
-
-def checked_folder(
-    chosen: Path | None, name: str, files: Iterable[str], inputs: list[Path]
-) -> Path:
-    """Where to write `files`, checked before the work starts."""
-    folder = chosen or Path("output", name)
-    if folder.suffix.lower() in (".nc", ".csv", ".html", ".yaml", ".png") and not folder.is_dir():
-        raise InputError(f"-o {folder}: the output is a folder of files. Give a folder's name.")
-    for file in files:
-        check_destination(folder / file, inputs)
-    return folder
-
-
 def execute(arguments: argparse.Namespace) -> int:
     common.load_plugins(arguments)
+    options = run_options(arguments)
     closures = arguments.closures and ",".join(arguments.closures).split(",")
     source = arguments.case[0] if len(arguments.case) == 1 else arguments.case or None
     plan = plan_comparison(source, closures, request_from(arguments), arguments.suite)
@@ -93,7 +55,10 @@ def execute(arguments: argparse.Namespace) -> int:
     inputs = [*plan.files, *arguments.plugin]
     default = f"{safe_stem(plan.name)}_compare"
     folder = checked_folder(arguments.output, default, names + within, inputs)
-    result = _rank(plan, folder, stems, plot) if plan.several else _compare(plan, folder, plot)
+    if plan.several:
+        result = _rank(plan, options, folder, stems, plot)
+    else:
+        result = _compare(plan, options, folder, plot)
     print(f"Wrote {', '.join(names + ['cases/'] * plan.several)} in {folder}")
     _tell_of_absent(result)
     # Among all closures, one that does not suit the case is to be expected.
@@ -107,9 +72,9 @@ def _case_stems(plan: Plan) -> dict[str, str]:
     return {name: f"cases/{k}_{safe_stem(name)}" for k, name in enumerate(names, 1)}
 
 
-def _compare(plan: Plan, folder: Path, plot: bool) -> xr.Dataset:
+def _compare(plan: Plan, options: RunOptions, folder: Path, plot: bool) -> xr.Dataset:
     with common.progress_bar(plan.runs, plan.name) as progress:
-        comparison = run_plan(plan, progress)
+        comparison = run_plan(plan, options, progress)
     best_first = ranked(comparison)
     print(f"{comparison.title}, {period(comparison)}:\n{as_text(summary_table(best_first))}")
     if hides_errors(best_first):
@@ -122,7 +87,9 @@ def _compare(plan: Plan, folder: Path, plot: bool) -> xr.Dataset:
     return comparison
 
 
-def _rank(plan: Plan, folder: Path, stems: dict[str, str], plot: bool) -> xr.Dataset:
+def _rank(
+    plan: Plan, options: RunOptions, folder: Path, stems: dict[str, str], plot: bool
+) -> xr.Dataset:
     pages = {}
 
     def write(name: str, comparison: xr.Dataset) -> None:
@@ -130,7 +97,7 @@ def _rank(plan: Plan, folder: Path, stems: dict[str, str], plot: bool) -> xr.Dat
         pages[name] = case_page(comparison, _write_case(comparison, netcdf, gallery, plot), 3)
 
     with common.progress_bar(plan.runs, plan.name) as progress:
-        ranking = run_plan(plan, progress, write)
+        ranking = run_plan(plan, options, progress, write)
     print(f"{as_text(ranking_table(ranking))}\n{ranking_key(ranking)}")
     write_netcdf(ranking, folder / _NETCDF)
     remove_stale(folder / _GALLERY)

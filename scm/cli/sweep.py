@@ -13,6 +13,7 @@ import numpy as np
 from scm.bases.load import load_case
 from scm.case.overrides import as_mapping
 from scm.cli import common
+from scm.cli.study_options import add_runner_options, run_options
 from scm.errors import InputError, ModelWarning
 from scm.studies.study_file import Study, read_study
 from scm.studies.sweep import driver
@@ -61,13 +62,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--variables", metavar="A,B,...", help="those to keep; default: all, if they are small")
     add("--times", metavar="TIMES", help="those to keep: all, final, or a list such as 3h,6h")
     add("-o", "--output", type=Path, metavar="FILE.nc", help="default: output/<name>.nc")
-    add("--workers", metavar="N", help="default: one for each core")
-    add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
+    add_runner_options(parser)
     common.add_no_plot_option(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     common.load_plugins(arguments)
+    options = run_options(arguments)
     study = read_study(arguments.case, "sweep", _STUDY_KEYS)
     job, plot = _plan(arguments, study), not arguments.no_plot
     case = job.members.base
@@ -82,7 +83,7 @@ def execute(arguments: argparse.Namespace) -> int:
             show(share)
 
         try:
-            summary = driver.execute(job, path, arguments.workers, arguments.scheduler, progress)
+            summary = driver.execute(job, path, options, progress)
         except KeyboardInterrupt:
             if (journal := journal_path(path)).exists():
                 print(f"\nThe same command will resume from {journal}.", end="", file=sys.stderr)

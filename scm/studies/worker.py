@@ -6,13 +6,13 @@ import threading
 
 import psutil
 
-sent: list[bytes] = []  # a sweep's job, which would be too large to send with each block
+sent: list[bytes] = []  # a study's work, which would be too large to send with each task
 
 
-def settle(parent: int, job: bytes) -> None:
+def settle(parent: int, work: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    sent.append(job)
+    sent.append(work)
 
 
 def _end_with(parent: int) -> None:

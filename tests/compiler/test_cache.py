@@ -1,16 +1,11 @@
 """The cache of machine code: never stale, and never a reason to fail."""
 
-import os
 import re
 import shutil
-import time
-from functools import partial
 
 import pytest
 import xarray as xr
 from helpers import ROOT, finish, python, result
-
-from scm.studies.comparison import compiling
 
 RUN = ("-m", "scm", "run", "gabls1", "--no-plot")
 
@@ -71,24 +66,6 @@ def test_a_first_comparison_shares_its_compilation_and_gives_the_lone_runs_numbe
         alone = result("gabls1", {"closure": name})["theta"]
         assert (comparison.theta.sel(closure=name).values == alone).all()
     assert python(*words, **settings).stderr == ""
-
-
-def test_shared_tasks_are_each_done_once_whichever_fails(tmp_path, monkeypatch):
-    log, claims = tmp_path / "log", tmp_path / "claims"
-    claims.mkdir()
-
-    def task(number):
-        with log.open("a") as file:
-            print(number, os.getpid(), file=file)
-        deadline = time.monotonic() + 60
-        while number == 0 and not (claims / "5").exists() and time.monotonic() < deadline:
-            time.sleep(0.02)  # so the others fall to another process
-        raise ValueError
-
-    monkeypatch.setattr("loky.cpu_count", lambda: 2)
-    compiling._share([partial(task, number) for number in range(6)], claims)
-    numbers, processes = zip(*map(str.split, log.read_text().splitlines()), strict=True)
-    assert (sorted(numbers), len(set(processes))) == (list("012345"), 2)
 
 
 def test_a_cached_sweep_loads_neither_numbas_compiler_nor_xarray(tmp_path):

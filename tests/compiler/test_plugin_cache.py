@@ -13,6 +13,7 @@ import scm
 from scm.column import get_closure, local_diffusivities
 from scm.compiler import code_cache
 from scm.compiler.reach import Reach
+from scm.studies.runner.packing import pack
 from scm.studies.sweep.driver import plan
 
 PLUGIN = """
@@ -66,11 +67,12 @@ def test_a_sweeps_worker_reuses_it_and_an_edit_of_a_helper_is_seen(folder):
     case = scm.load_case("gabls1", {"closure": "mine", "duration": 1})
     options = {"vary": {"closure.given": [0.0, 1.0]}, "variables": ["km"], "times": "final"}
     (elsewhere := folder / "elsewhere").mkdir()
-    (elsewhere / "job").write_bytes(plan(case, options, str).pack())
+    (elsewhere / "job").write_bytes(pack(plan(case, options, str).run, [get_closure("mine")]))
     as_a_worker = (
-        "import logging, numpy; from scm.studies.sweep.job import run_packed\n"
+        "import logging, numpy; from scm.studies.runner.packing import run_packed\n"
         "logging.basicConfig(level=logging.INFO)\n"
-        "print(numpy.nanmax(numpy.frombuffer(run_packed(open('job', 'rb').read(), 1).records)))"
+        "(block,) = run_packed(open('job', 'rb').read(), [1]).results\n"
+        "print(numpy.nanmax(numpy.frombuffer(block.records)))"
     )
     again = python("-c", as_a_worker, cwd=elsewhere)
     assert (again.stdout, "closure mine" in again.stderr) == ("11112.0\n", False), again.stderr

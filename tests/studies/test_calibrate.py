@@ -3,11 +3,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from one_by_one import minimise
 from scipy.optimize import curve_fit
 from scipy.signal import lfilter
 
 import scm
-from scm.studies.calibration.least_squares import minimise
 
 LENGTH, MOMENTUM, HEAT, PRANDTL = (
     f"closure.{name}"

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from one_by_one import minimise
 
 import scm
-from scm.studies.calibration.least_squares import minimise
 from scm.studies.calibration.uncertainty import reach_of_scan
 
 INPUTS = Path(__file__).parent / "inputs"

@@ -7,7 +7,6 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import wait
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,7 +17,8 @@ import xarray as xr
 from loky.backend.process import LokyProcess
 
 import scm
-from scm.studies.sweep import cluster, driver, fingerprint, job, local, output_file
+from scm.studies.runner import helpers, runner
+from scm.studies.sweep import fingerprint, job, output_file
 
 WIND = "forcing.geostrophic_u"
 SHORT = {"duration": "1 h", "grid.levels": 16}
@@ -74,20 +74,22 @@ def test_helper_processes_give_the_same_numbers_with_a_plugin_and_if_one_dies(
 ):
     case = plugin_case(tmp_path)
     expected = scm.sweep(case, VARY, times="final", workers=1)
-    run, here, killed = job.Job.run, [], []
+    here, killed = [], []
 
-    def leave_it_to_the_helpers(one, number, feed):
+    def wait_for_the_helpers(work, number):
         here.append(number)
-        feed(0)
-        wait(feed.__self__.sent)
-        return run(one, number)
+        wait_until(lambda: len(runners[-1]._chunks_sent) == 2 or killed)
+        wait_until(lambda: not any(runners[-1]._chunks_sent.values()))
+        return work(number)
 
     def kill_one(share):
         if share > 0.3 and not killed:
             killed.append(workers_of()[0].kill())
 
-    monkeypatch.setattr(local, "_WORTH_STARTING", 0)
-    monkeypatch.setattr(job.Job, "run", leave_it_to_the_helpers)
+    runners, enter = [], runner.Runner.__enter__
+    monkeypatch.setattr(runner.Runner, "__enter__", lambda one: runners.append(one) or enter(one))
+    monkeypatch.setattr(runner, "_WORTH_STARTING", 0)
+    monkeypatch.setattr(runner, "attempt", wait_for_the_helpers)
     with pytest.warns(scm.ModelWarning, match="a worker was lost"):
         result = scm.sweep(case, VARY, times="final", workers=3, progress=kill_one)
     xr.testing.assert_identical(result, expected)
@@ -100,8 +102,8 @@ def test_a_worker_that_cannot_start_costs_no_member(monkeypatch):
         raise OSError(errno.EAGAIN, "Resource temporarily unavailable")
 
     case, vary = scm.load_case("gabls1", SHORT), {WIND: "6:10:8"}
-    monkeypatch.setattr(local, "_WORTH_STARTING", 0)
-    monkeypatch.setattr(local.loky, "ProcessPoolExecutor", refuse)
+    monkeypatch.setattr(runner, "_WORTH_STARTING", 0)
+    monkeypatch.setattr(helpers.loky, "ProcessPoolExecutor", refuse)
     with pytest.warns(scm.ModelWarning, match="a worker was lost.*temporarily unavailable"):
         result = scm.sweep(case, vary, workers=3)
     xr.testing.assert_identical(result, scm.sweep(case, vary, workers=1))
@@ -110,8 +112,8 @@ def test_a_worker_that_cannot_start_costs_no_member(monkeypatch):
 def test_a_stopped_sweep_resumes_only_with_the_same_input(tmp_path, monkeypatch):
     case, path = plugin_case(tmp_path), tmp_path / "out.nc"
     options = {"variables": ["ustar"], "workers": 1}
-    vary, solved, solve = {WIND: "6:10:20"}, [], job.solve_problem
-    monkeypatch.setattr(job, "solve_problem", lambda *given: solved.append(1) or solve(*given))
+    vary, solved, solve = {WIND: "6:10:20"}, [], job.solve_member
+    monkeypatch.setattr(job, "solve_member", lambda *given: solved.append(1) or solve(*given))
 
     def solves_after_a_stop(changed_case, changed_vary=vary):
         with pytest.raises(KeyboardInterrupt):
@@ -133,7 +135,9 @@ def test_a_stopped_sweep_resumes_only_with_the_same_input(tmp_path, monkeypatch)
     )
 
 
-def test_the_file_grows_as_members_finish_and_a_failure_to_write_loses_none(tmp_path, monkeypatch):
+def test_the_file_opens_after_the_last_member_and_a_failure_to_write_loses_none(
+    tmp_path, monkeypatch
+):
     case, path, vary = scm.load_case("gabls1", SHORT), tmp_path / "out.nc", {WIND: "6:10:20"}
     expected = scm.sweep(case, vary, workers=1)
     events, write = [], output_file._write_members
@@ -148,9 +152,9 @@ def test_the_file_grows_as_members_finish_and_a_failure_to_write_loses_none(tmp_
         patch.setattr(output_file, "_BYTES_AT_ONCE", 1)
         patch.setattr(output_file, "_write_members", write_until_full)
         scm.sweep(case, vary, output=path, workers=1, progress=lambda _: events.append("done"))
-    assert events == ["done", "write"] * 20
+    assert events == ["done"] * 20 + ["write"] * 20  # on Windows, a worker would inherit the file
     assert [left.name for left in tmp_path.iterdir()] == ["out.nc.partial"]
-    monkeypatch.setattr(job, "solve_problem", None)  # none may run again
+    monkeypatch.setattr(job, "solve_member", None)  # none may run again
     with scm.sweep(case, vary, output=path) as resumed:
         xr.testing.assert_identical(resumed, expected)
 
@@ -177,8 +181,8 @@ def test_the_command_starts_no_needless_helper_and_leaves_none(
 ):
     made, start = [], LokyProcess.start
     monkeypatch.setattr(LokyProcess, "start", lambda one: made.append(one) or start(one))
-    monkeypatch.setattr(driver, "cpu_count", lambda: 2)
-    monkeypatch.setattr(local, "_WORTH_STARTING", 0)  # whatever the machine's speed
+    monkeypatch.setattr("loky.cpu_count", lambda: 2)
+    monkeypatch.setattr(runner, "_WORTH_STARTING", 0)  # whatever the machine's speed
     settings = [f"--set={key}={value}" for key, value in SHORT.items()]
     scm_command("sweep", "gabls1", *settings, *words, "--times=final", "--no-plot")
     assert [not one.is_alive() for one in made] == [True] * started
@@ -237,7 +241,7 @@ def test_a_killed_script_leaves_no_worker_and_the_command_resumes(scm_command, s
 
     wait_until(helper_is_gone)
     assert Path("out.nc").read_text() == "earlier output"
-    assert len(list(Path().glob(".*.part"))) == (sent == "SIGKILL")
+    assert len(list(Path().glob(".*.part"))) == 0
     words = [f"--set={k}={v}" for k, v in SHORT.items()]
     words += [f"--vary={k}={v}" for k, v in VARY.items()]
     status, _, err = scm_command(
@@ -273,7 +277,7 @@ def test_a_dask_cluster_gives_the_same_numbers_with_a_plugin_and_a_killed_worker
 
 def test_an_unreachable_scheduler_is_bad_input(scm_command, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(helpers, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))  # bound and not listening: nobody else can answer
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

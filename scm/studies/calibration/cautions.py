@@ -40,7 +40,7 @@ def cautions_of(trials: Trials, estimate: Estimate) -> list[str]:
     if trials.failures:
         found.append(
             f"{len(trials.failures)} of {trials.count} trials failed, and the search went round "
-            f"them. The last: {trials.failures[-1]}"
+            f"them. The last: {trials.last_failure}"
         )
     return found
 

@@ -16,11 +16,13 @@ from scm.errors import InputError, ModelWarning, RunError
 from scm.studies.calibration.cautions import cautions_of
 from scm.studies.calibration.least_squares import Estimate, descend_from_several, minimise
 from scm.studies.calibration.plan import Pair, Plan, plan_calibration
-from scm.studies.calibration.trials import Trials
-from scm.studies.comparison.dataset import comparison_dataset, run_member
+from scm.studies.calibration.trials import TrialRun, Trials
+from scm.studies.comparison.dataset import comparison_dataset
+from scm.studies.comparison.outcome import DONE, run_member
 from scm.studies.comparison.ranking import column, ranking_dataset
 from scm.studies.comparison.variants import Variant, closure_blocks
 from scm.studies.references import ReferenceLike
+from scm.studies.runner import Runner, RunOptions
 from scm.studies.scored_cases import Request
 
 
@@ -66,6 +68,9 @@ def calibrate(
     closure: Variant | None = None,
     leave_out: str | Sequence[str] | None = None,
     layout: str | Path | Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    step_limit: bool = True,
 ) -> Calibration:
     """Fit keys of a case to a reference, by bounded least squares. Writes nothing.
 
@@ -83,6 +88,9 @@ def calibrate(
         leave_out: Names of cases, or `"each"`. Each is also scored after a fit to the others
             alone, which shows how well the values carry over.
         layout: How to read a tower's file, as `scm inspect` writes it.
+        workers: The number of processes; by default one for each core.
+        scheduler: The address of a Dask cluster, to run there instead.
+        step_limit: Whether to stop a trial that takes a hundred times the case's own steps.
 
     Returns:
         A `Calibration`: the values with their uncertainties in `parameters`, the fitted `cases`,
@@ -101,12 +109,20 @@ def calibrate(
     """
     overrides = {} if closure is None else {"closure": closure_blocks(None, [closure]).popitem()[1]}
     request = Request(overrides, reference=reference, layout=layout)
-    return run_plan(plan_calibration(case, fit, request, suite, leave_out))
+    options = RunOptions(workers, scheduler, step_limit)
+    return run_plan(plan_calibration(case, fit, request, suite, leave_out), options)
 
 
-def run_plan(plan: Plan, progress: Callable[[float], None] | None = None) -> Calibration:
+def run_plan(
+    plan: Plan, options: RunOptions, progress: Callable[[float], None] | None = None
+) -> Calibration:
     """`progress` gets the number of trials so far."""
-    trials = Trials(plan, progress)
+    closures = {pair.case.closure.name for pair in plan.pairs}
+    with Runner(TrialRun(plan, options.step_limit), options, closures) as runner:
+        return _calibration(plan, Trials(plan, runner, progress))
+
+
+def _calibration(plan: Plan, trials: Trials) -> Calibration:
     _check_effects(trials)
     estimate = trials.search(minimise)
     values, cautions = trials.values(estimate.position), cautions_of(trials, estimate)
@@ -114,12 +130,12 @@ def run_plan(plan: Plan, progress: Callable[[float], None] | None = None) -> Cal
     comparisons, columns = {}, {}
     for (name, before, scorer), after in zip(plan.pairs, cases, strict=True):
         outcomes = {"before": run_member(before, scorer), "after": run_member(after, scorer)}
-        if outcomes["after"].result is None:
+        if outcomes["after"].status != DONE:
             raise RunError(f"with {values}, case {name} {outcomes['after'].notes}")
         place = "with the fitted values" + f" in case {name}" * (len(cases) > 1)
-        cautions += [f"{place}, {note}" for note in outcomes["after"].result.warnings]
+        cautions += [f"{place}, {note}" for note in outcomes["after"].notes.splitlines()]
         comparisons[name], columns[name] = (
-            comparison_dataset(outcomes, scorer),
+            comparison_dataset(after, outcomes, scorer),
             column(scorer, outcomes),
         )
     rows = {
@@ -128,7 +144,7 @@ def run_plan(plan: Plan, progress: Callable[[float], None] | None = None) -> Cal
         if p.name in plan.leave_out
     }
     for caution in cautions:
-        warnings.warn(caution, ModelWarning, stacklevel=3)
+        warnings.warn(caution, ModelWarning, stacklevel=4)
     parameters, correlation = _tables(trials, estimate)
     ranking = ranking_dataset(plan.name, columns) if plan.suite else None
     for dataset in (*comparisons.values(), *([] if ranking is None else [ranking])):
@@ -183,7 +199,7 @@ def _left_out(
     estimate = trials.search(descend_from_several, without=pair.name)[0]
     values = trials.values(estimate.end)
     outcome = run_member(load_case(pair.case, values), pair.scorer)
-    if outcome.result is None:
+    if outcome.status != DONE:
         cautions.append(f"left out of the fit, case {pair.name} {outcome.notes}")
     if not estimate.converged:
         cautions.append(f"the search without case {pair.name} stopped before it converged.")
@@ -201,7 +217,7 @@ def _check_effects(trials: Trials) -> None:
     """The fitted value of a key that changes nothing would be made up."""
     for parameter, axis in zip(trials.plan.free, np.eye(len(trials.plan.free)), strict=True):
         middle = np.full(len(axis), 0.5)  # the two bounds alone may act alike, as ±v do on a speed
-        low, *others = (trials(middle + shift * axis) for shift in (-0.5, 0.0, 0.5))
+        low, *others = trials([middle + shift * axis for shift in (-0.5, 0.0, 0.5)])
         if low and all(other and all(map(np.array_equal, low, other)) for other in others):
             raise InputError(
                 f"{parameter.key} has no effect on what is scored, from {parameter.low:g} to "

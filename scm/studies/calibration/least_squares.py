@@ -3,7 +3,7 @@
 Every parameter is a position from 0 to 1 between its bounds.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ from scipy.stats import qmc
 from scm.errors import RunError
 from scm.studies.calibration.uncertainty import SPARE_VALUES, is_singular, linearised, reach_of_scan
 
-# Series of residuals, in which neighbours may be correlated; None where the model fails.
-Residuals = Callable[[np.ndarray], list[np.ndarray] | None]
+# For each of several positions, which can be run in parallel: series of residuals, in which
+# neighbours may be correlated, or None where the model fails.
+Residuals = Callable[[Sequence[np.ndarray]], Iterable[list[np.ndarray] | None]]
 
 # Adaptive time steps make residuals jump a little as a parameter changes. SciPy's own step of
 # 1e-8 would differentiate those jumps.
@@ -70,7 +71,7 @@ def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = No
     for restarts_left in range(_MOST_RESTARTS, -1, -1):
         best = descents[0]
         lines = [_line(best.end, index) for index in range(len(guess))]
-        costs = [np.array([_cost(residuals, point) for point in line]) for line in lines]
+        costs = [_costs(residuals, list(line)) for line in lines]
         lowest = np.nanargmin(np.concatenate(costs))
         beaten = np.concatenate(costs)[lowest] < (1 - _GAIN) * best.cost - _EXACT
         if not (beaten and restarts_left):
@@ -78,8 +79,8 @@ def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = No
         descents.insert(0, _descend(residuals, np.concatenate(lines)[lowest], search))
 
     at_bound = np.minimum(best.end, 1 - best.end) < _AT_BOUND
-    series = residuals(best.end) or []
-    jacobian = _jacobian(_flat(residuals, best.end), best.end, search.steps(best.end))
+    (series,) = filter(None, residuals([best.end]))
+    jacobian = _jacobian(residuals, best.end, search.steps(best.end))
     deviation, correlation, rises = linearised(series, jacobian, ~at_bound)
     scans = [Scan(lines[k][:, k], costs[k], best.cost + rises[k]) for k in range(len(guess))]
     for k, scan in enumerate(scans):
@@ -106,7 +107,7 @@ def descend_from_several(residuals: Residuals, guess: np.ndarray, search: Search
     """
     count = len(guess)
     points = [guess, *qmc.LatinHypercube(count, seed=0).random(search.scouts * count)]
-    costs = np.array([_cost(residuals, point) for point in points])
+    costs = _costs(residuals, points)
     if np.isnan(costs).all():
         raise RunError("every trial run failed")
     order = [k for k in np.argsort(costs) if np.isfinite(costs[k])]
@@ -117,9 +118,13 @@ def descend_from_several(residuals: Residuals, guess: np.ndarray, search: Search
     return sorted(descents, key=lambda descent: descent.cost)
 
 
-def _cost(residuals: Residuals, position: np.ndarray) -> float:
-    series = residuals(position)
-    return np.nan if series is None else sum(float(part @ part) for part in series)
+def _costs(residuals: Residuals, positions: Sequence[np.ndarray]) -> np.ndarray:
+    return np.array(
+        [
+            np.nan if series is None else sum(float(part @ part) for part in series)
+            for series in residuals(positions)
+        ]
+    )
 
 
 def _line(centre: np.ndarray, index: int) -> np.ndarray:
@@ -130,15 +135,8 @@ def _line(centre: np.ndarray, index: int) -> np.ndarray:
     return points
 
 
-def _flat(residuals: Residuals, good: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    """The residuals as one vector, which is NaN where the model fails. It runs at `good`."""
-    size = sum(map(len, residuals(good) or ()))
-
-    def vector(position: np.ndarray) -> np.ndarray:
-        series = residuals(position)
-        return np.full(size, np.nan) if series is None else np.concatenate(series)
-
-    return vector
+def _vectors(residuals: Residuals, positions: Sequence[np.ndarray]) -> list[np.ndarray | None]:
+    return [None if series is None else np.concatenate(series) for series in residuals(positions)]
 
 
 class _Joined(Exception):
@@ -148,14 +146,18 @@ class _Joined(Exception):
 def _descend(
     residuals: Residuals, start: np.ndarray, search: Search, earlier: Sequence[Descent] = ()
 ) -> Descent:
-    vector = _flat(residuals, start)
+    failed = np.full(np.shape(_vectors(residuals, [start])[0]), np.nan)
+
+    def vector(position: np.ndarray) -> np.ndarray:
+        (found,) = _vectors(residuals, [position])
+        return failed if found is None else found
 
     def slopes(position: np.ndarray) -> np.ndarray:
         for other in earlier:
             near = np.abs(position - other.end).max() < APART
-            if near and _cost(residuals, position) >= other.cost:
+            if near and _costs(residuals, [position])[0] >= other.cost:
                 raise _Joined(other)
-        return _jacobian(vector, position, search.steps(position))
+        return _jacobian(residuals, position, search.steps(position))
 
     # SciPy's first step is in proportion to the start, so the origin is put well outside the box.
     try:
@@ -174,18 +176,12 @@ def _descend(
     return Descent(start, fit.x - 1, 2 * fit.cost, fit.success)
 
 
-def _jacobian(
-    vector: Callable[[np.ndarray], np.ndarray], position: np.ndarray, steps: np.ndarray | float
-) -> np.ndarray:
+def _jacobian(residuals: Residuals, position: np.ndarray, steps: np.ndarray | float) -> np.ndarray:
     """Central differences; one-sided at a bound, or beside a run that fails."""
-    columns = []
-    for index, step in enumerate(steps * np.eye(len(position))):
-        ends = []
-        for end in ((position - step).clip(0, 1), (position + step).clip(0, 1)):
-            values = vector(end)
-            ends.append(
-                (end, values) if np.isfinite(values).all() else (position, vector(position))
-            )
-        (low, below), (high, above) = ends
-        columns.append((above - below) / ((high - low)[index] or _STEP))
-    return np.column_stack(columns)
+    shifts = steps * np.eye(len(position))
+    ends = (position + np.vstack([-shifts, shifts])).clip(0, 1)
+    centre, *vectors = _vectors(residuals, [position, *ends])
+    ends[[vector is None for vector in vectors]] = position
+    below, above = np.split(np.array([centre if one is None else one for one in vectors]), 2)
+    low, high = (np.diag(half) for half in np.split(ends, 2))
+    return (above - below).T / np.where(high > low, high - low, _STEP)

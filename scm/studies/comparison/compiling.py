@@ -1,14 +1,11 @@
 """Sharing a first comparison's compilation among the cores, through the cache on disk."""
 
 import logging
-import os
-import tempfile
+import operator
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import wait
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from scm.bases.load import load_case
@@ -22,21 +19,20 @@ from scm.errors import InputError
 from scm.problem import build_problem
 from scm.solver.evaluate import compiled_evaluate
 from scm.solver.stepper import compiled_advance
-from scm.studies import worker
+from scm.studies.runner import Runner, RunOptions
 
 log = logging.getLogger("scm")
 _FEWEST_CLOSURES = 4  # fewer take no longer than a process does to start
-_MOST_HELPERS = 3  # the time loop is a quarter of the work, and cannot be shared
 
 
-def compile_ahead(case: Case, closures: Iterable[Mapping[str, Any]]) -> None:
+def compile_ahead(case: Case, closures: Iterable[Mapping[str, Any]], options: RunOptions) -> None:
     """Fill the cache for `case` with these closure blocks. What fails is left to the runs."""
     lacking: dict[str, Case] = {}
     for block in closures:
         if block["name"] in builtin_names() and code_cache.lacks(block["name"]):
             with suppress(InputError), warnings.catch_warnings(action="ignore"):
                 lacking[block["name"]] = load_case(case, {"closure": block})
-    if len(lacking) < _FEWEST_CLOSURES:
+    if len(lacking) < _FEWEST_CLOSURES or options.scheduler is not None:
         return
     # The longest come first, so that all finish together.
     names = sorted(lacking, key=lambda name: not get_closure(name).whole_column)
@@ -44,8 +40,8 @@ def compile_ahead(case: Case, closures: Iterable[Mapping[str, Any]]) -> None:
     tasks += [partial(_compile_schemes, lacking[name]) for name in names]
     tasks[2:2] = [partial(_compile, entry) for entry in (compiled_evaluate, compiled_series)]
     log.info("Compiling %d closures, shared among the cores.%s", len(names), outlook())
-    with suppress(OSError, RuntimeError), tempfile.TemporaryDirectory() as claims:
-        _share(tasks, Path(claims))
+    with Runner(operator.call, options, closures=()) as runner:
+        list(runner.map(tasks))
 
 
 def _compile(entry: Callable[[], Entry]) -> None:
@@ -54,25 +50,3 @@ def _compile(entry: Callable[[], Entry]) -> None:
 
 def _compile_schemes(case: Case) -> None:
     compile_all(entry for entry, _ in build_problem(case).assembly.schemes)
-
-
-def _share(tasks: Sequence[Callable[[], object]], claims: Path) -> None:
-    import loky  # a comparison with its code in the cache never needs it
-
-    if not (count := min(loky.cpu_count() - 1, _MOST_HELPERS)):
-        return
-    pool = loky.ProcessPoolExecutor(count, initializer=worker.settle, initargs=(os.getpid(), b""))
-    try:
-        helpers = [pool.submit(_take_turns, tasks, claims) for _ in range(count)]
-        _take_turns(tasks, claims)
-        wait(helpers)
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _take_turns(tasks: Sequence[Callable[[], object]], claims: Path) -> None:
-    """Do each task that no other process has begun: only one can make its folder."""
-    for number, task in enumerate(tasks):
-        with suppress(Exception), warnings.catch_warnings(action="ignore"):
-            (claims / str(number)).mkdir()
-            task()

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +15,18 @@ from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.errors import InputError, ModelWarning, RunError
 from scm.studies.comparison.compiling import compile_ahead
-from scm.studies.comparison.dataset import (
+from scm.studies.comparison.dataset import comparison_dataset
+from scm.studies.comparison.outcome import (
     DONE,
     NOT_APPLICABLE,
     Outcome,
-    comparison_dataset,
+    as_outcome,
     run_member,
 )
 from scm.studies.comparison.ranking import column, ranking_dataset
 from scm.studies.comparison.variants import Variant, closure_blocks
 from scm.studies.references import ReferenceLike
+from scm.studies.runner import Runner, RunOptions, peers_among
 from scm.studies.scored_cases import Request, distinct_names, files_of, listed, single_path
 from scm.studies.scoring.scores import Scorer
 from scm.studies.study_file import Study, read_study
@@ -53,6 +57,9 @@ def compare(
     reference: ReferenceLike | Sequence[ReferenceLike | None] | None = None,
     suite: str | None = None,
     layout: str | Path | Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    step_limit: bool = True,
 ) -> xr.Dataset:
     """Run closures on one case or several, and rank them against a reference. Writes nothing.
 
@@ -68,6 +75,9 @@ def compare(
             stable, neutral and convective cases, and `"clear"` two more. `"cloudy"` has a
             stratocumulus and a cumulus case, and `"all"` has the ten.
         layout: How to read a tower's file, as `scm inspect` writes it.
+        workers: The number of processes; by default one for each core.
+        scheduler: The address of a Dask cluster, to run there instead.
+        step_limit: Whether to stop a run that takes a hundred times the others' steps.
 
     Returns:
         For one case, every run along the dimension `closure`, with `rank`, `overall_error` and
@@ -87,7 +97,8 @@ def compare(
         [2.0, 1.0]
     """
     request = Request(reference=reference, layout=layout)
-    dataset = run_plan(plan_comparison(case, closures, request, suite))
+    options = RunOptions(workers, scheduler, step_limit)
+    dataset = run_plan(plan_comparison(case, closures, request, suite), options)
     noted = (dataset.notes.values != "").reshape(dataset.sizes["closure"], -1).any(axis=1)
     if noted.any():
         warnings.warn(
@@ -181,6 +192,7 @@ def _base_case(source: CaseLike, study: Study | None, request: Request) -> Case:
 
 def run_plan(
     plan: Plan,
+    options: RunOptions,
     progress: Callable[[float], None] | None = None,
     each_case: Callable[[str, xr.Dataset], None] | None = None,
 ) -> xr.Dataset:
@@ -188,31 +200,37 @@ def run_plan(
 
     Over several cases, `each_case` gets the name and comparison of each that has a result.
     """
-    columns = {}
-    compile_ahead(next(iter(plan.cases.values()))[0], plan.blocks.values())
-    for done, (name, (case, scorer)) in enumerate(plan.cases.items()):
-        outcomes: dict[str, Outcome] = {}
-        for label, block in plan.blocks.items():
-            if progress:
-                progress(done * len(plan.blocks) + len(outcomes))
-            outcomes[label] = _outcome(case, block, scorer)
-        if not plan.several:
-            _check_any_ran([outcomes])
-            return comparison_dataset(outcomes, scorer)
-        if each_case and any(outcome.result for outcome in outcomes.values()):
-            each_case(name, comparison_dataset(outcomes, scorer))
-        columns[name] = column(scorer, outcomes)
+    columns, closures = {}, {block["name"] for block in plan.blocks.values()}
+    compile_ahead(next(iter(plan.cases.values()))[0], plan.blocks.values(), options)
+    work = partial(_run, plan, options.step_limit, not plan.several or each_case is not None)
+    with Runner(work, options, closures) as runner:
+        results = runner.map(list(product(plan.cases, range(len(plan.blocks)))), progress)
+        for name, (case, scorer) in plan.cases.items():
+            outcomes = {label: as_outcome(next(results)) for label in plan.blocks}
+            if not plan.several:
+                _check_any_ran([outcomes])
+                return comparison_dataset(case, outcomes, scorer)
+            if each_case and any(outcome.run for outcome in outcomes.values()):
+                each_case(name, comparison_dataset(case, outcomes, scorer))
+            columns[name] = column(scorer, outcomes)
     _check_any_ran([each.outcomes for each in columns.values()])
     return ranking_dataset(plan.name, columns)
 
 
-def _outcome(base: Case, block: dict[str, Any], scorer: Scorer | None) -> Outcome:
+def _run(plan: Plan, step_limit: bool, keep_run: bool, task: tuple[str, int]) -> Outcome:
+    """The task is a case's name and a closure's number."""
+    (base, scorer), number, blocks = plan.cases[task[0]], task[1], list(plan.blocks.values())
+
+    def member(block: dict[str, Any]) -> Case:
+        return load_case(base, {"closure": block})
+
     try:
-        case = load_case(base, {"closure": block})
+        case = member(blocks[number])
     except InputError as error:
         reason = str(error).partition(f"case {base.name}")[2].partition(": ")[2]
         return Outcome(NOT_APPLICABLE, reason or str(error))
-    return run_member(case, scorer)
+    peers = peers_among(blocks, number, member) if step_limit else ()
+    return run_member(case, scorer, peers, keep_run)
 
 
 def _check_any_ran(cases: list[dict[str, Outcome]]) -> None:

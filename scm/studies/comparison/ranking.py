@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,6 @@ import xarray as xr
 
 from scm.output.variables import global_attributes
 from scm.studies.comparison.dataset import (
-    DONE,
-    Outcome,
     flag,
     label_coordinate,
     plugin_sources,
@@ -18,6 +17,7 @@ from scm.studies.comparison.dataset import (
     ranks,
     texts,
 )
+from scm.studies.comparison.outcome import DONE, Outcome
 from scm.studies.scoring.error_scales import FIXED
 from scm.studies.scoring.scores import Scorer, added_last, score_attributes
 from scm.studies.suites import was_fitted
@@ -38,15 +38,15 @@ class Column(NamedTuple):
 
 def column(scorer: Scorer | None, outcomes: Mapping[str, Outcome]) -> Column:
     regime = (scorer and scorer.reference.regime) or _regime_of(outcomes)
-    return Column(regime, scorer, {label: o.without_run() for label, o in outcomes.items()})
+    return Column(regime, scorer, {label: replace(o, run=None) for label, o in outcomes.items()})
 
 
 def _regime_of(outcomes: Mapping[str, Outcome]) -> str:
     """By the members' median cloud, or else the sign of their median heat flux at the ground."""
-    paths = [o.result.get("liquid_water_path", 0.0) for o in outcomes.values() if o.result]
-    if paths and np.median([np.mean(path) for path in paths]) > _THIN_CLOUD:
+    done = [outcome for outcome in outcomes.values() if outcome.status == DONE]
+    if done and np.median([outcome.water_path for outcome in done]) > _THIN_CLOUD:
         return "cloudy"
-    fluxes = [o.result["surface_wtheta"][1:] for o in outcomes.values() if o.result]
+    fluxes = [outcome.heat_flux[1:] for outcome in done]
     flux = np.median(fluxes, axis=0) if fluxes else np.zeros(1)
     up, down = ((sign * flux > _NEUTRAL_FLUX).mean() > _BRIEF for sign in (1, -1))
     return "diurnal" if up and down else "convective" if up else "stable" if down else "neutral"
@@ -87,9 +87,7 @@ def ranking_dataset(title: str, columns: Mapping[str, Column]) -> xr.Dataset:
     both = ("closure", "case")
     errors = matrix("overall_error")
     variables = _ranks(errors, cases) | _scales(cases) | _descriptions(table, cases)
-    variables |= plugin_sources(
-        next((cell.case for cell in row if cell.case), None) for row in table
-    )
+    variables |= plugin_sources(max(cell.closure for cell in row) for row in table)
     for name in (f"{quantity}_rmse" for quantity in _quantities(cases)):
         variables[name] = (both, matrix(name), score_attributes(name))
     axes = {"closure": labels, "case": list(columns), "regime": _scored_regimes(cases)}

@@ -70,7 +70,7 @@ class Scorer:
         self, reference: Reference, case: Case, fixed: bool = False, whole: bool = False
     ) -> None:
         self.reference = reference
-        self._times = _sampling_times(reference, case)
+        self.times = _sampling_times(reference, case)
         points = _points_within(reference, case)
         given = reference.profiles | reference.series
         for name, (east, north) in VECTORS.items():
@@ -104,10 +104,10 @@ class Scorer:
     def sample(self, case: Case, result: Result | None = None) -> Result:
         """A run of `case` with records at the times to score: `result`, if it has them."""
         if result is not None:
-            nearest = result.times[result.times.searchsorted(self._times - SAME_TIME)]
-            if np.abs(nearest - self._times).max() <= SAME_TIME:
+            nearest = result.times[result.times.searchsorted(self.times - SAME_TIME)]
+            if np.abs(nearest - self.times).max() <= SAME_TIME:
                 return result
-        return solve_problem(case, replace(build_problem(case), times=self._times))
+        return solve_problem(case, replace(build_problem(case), times=self.times))
 
     def errors(self, sampled: Result, names: Iterable[str]) -> dict[str, np.ndarray]:
         """The run less the reference, at each point that is scored."""
@@ -127,7 +127,7 @@ class Scorer:
 
     def scores(self, sampled: Result) -> dict[str, float]:
         found = {"overall_error": float(np.linalg.norm(np.concatenate(self.residuals(sampled))))}
-        for name, error in self.errors(sampled, self._available(sampled)).items():
+        for name, error in self.errors(sampled, self.available(sampled)).items():
             found[f"{name}_rmse"] = _rms(error)
             if name not in VECTORS:
                 found[f"{name}_bias"] = float(error.mean())
@@ -135,12 +135,12 @@ class Scorer:
                 found[f"{name}_rmse_over_spread"] = _rms(error) / self._spreads[name]
         return found
 
-    def _available(self, sampled: Result) -> list[str]:
+    def available(self, sampled: Result) -> list[str]:
         return [name for name in self._points if can_predict(sampled, name)]
 
     def record(self, sampled: Result) -> dict[str, np.ndarray]:
         """What the reference's instruments would have measured in the run; NaN where unscored."""
-        points = {name: self._points[name] for name in self._available(sampled)}
+        points = {name: self._points[name] for name in self.available(sampled)}
         if "wind" in points:
             points["speed"] = points.get("speed", False) | points["wind"]
         return {
@@ -149,10 +149,10 @@ class Scorer:
             if name not in VECTORS
         }
 
-    def scores_by_day(self, sampled: Result, day: np.ndarray) -> dict[str, float]:
+    def scores_by_day(self, errors: dict[str, np.ndarray], day: np.ndarray) -> dict[str, float]:
         """The RMS errors in the windows that are `day`, and in the others."""
         found = {}
-        for name, error in self.errors(sampled, self._available(sampled)).items():
+        for name, error in errors.items():
             by_day = day[self._points[name].nonzero()[0]]
             for part, chosen in (("night", ~by_day), ("day", by_day)):
                 if chosen.any() and not chosen.all():

@@ -10,6 +10,7 @@ import numpy as np
 from scm.bases.yaml_text import parse_yaml
 from scm.errors import InputError
 from scm.parameters import Parameter
+from scm.studies.runner.options import whole_number
 from scm.studies.sweep.keys import NO_FILES, is_count
 from scm.units import quantity
 
@@ -133,13 +134,6 @@ def _checked_counts(keys: tuple[str, ...], values: np.ndarray) -> np.ndarray:
     if is_count(keys[0]) and (values % 1).any():
         raise InputError(f"{values[values % 1 > 0][0]:g} is not a whole number. List whole ones.")
     return values
-
-
-def whole_number(given: Any, name: str, minimum: int, maximum: int) -> int:
-    text = str(given).strip()
-    if not (text.isdecimal() and len(text) < 20 and minimum <= int(text) <= maximum):
-        raise InputError(f"{name} is {text}. Give a whole number from {minimum} to {maximum}.")
-    return int(text)
 
 
 def si_numbers(given: list[Any], units: str) -> np.ndarray:

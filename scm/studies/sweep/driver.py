@@ -6,24 +6,22 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from loky import cpu_count
 
 from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.column.plugins import user_closures
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, ModelWarning, RunError
 from scm.files import check_destination
 from scm.similarity import family
-from scm.studies.sweep import cluster, local
-from scm.studies.sweep.axis import whole_number
+from scm.studies.runner import Failure, Runner, RunOptions
 from scm.studies.sweep.contents import plan_scores, survey
 from scm.studies.sweep.fingerprint import fingerprint
-from scm.studies.sweep.job import Job
-from scm.studies.sweep.journal import journal_path, open_journal
+from scm.studies.sweep.job import Block, Job
+from scm.studies.sweep.journal import Journal, journal_path, open_journal
 from scm.studies.sweep.kept_variables import plan_layout
 from scm.studies.sweep.members import Design, Place, located, read_members
 from scm.studies.sweep.output_file import unfinished_path, write_sweep
@@ -35,7 +33,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("scm")
 _MOST_BYTES_IN_MEMORY = 2e9
-_MOST_WORKERS = 1024
 
 
 def sweep(
@@ -53,6 +50,7 @@ def sweep(
     output: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    step_limit: bool = True,
     progress: Callable[[float], None] | None = None,
 ) -> "xr.Dataset":
     """Run one case for many values of its keys: a grid, a sample, or a table of your own.
@@ -81,6 +79,7 @@ def sweep(
             and the result is read from the file as it is used.
         workers: The number of processes; by default one for each core.
         scheduler: The address of a Dask cluster, to run there instead.
+        step_limit: Whether to stop a member that takes a hundred times the others' steps.
         progress: A function that is called with the share done, from 0 to 1.
 
     Returns:
@@ -120,7 +119,7 @@ def sweep(
             )
         else:
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep.nc")
-        summary = execute(job, path, workers, scheduler, progress)
+        summary = execute(job, path, RunOptions(workers, scheduler, step_limit), progress)
         dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
         if output is None:
             dataset.load().close()
@@ -153,41 +152,37 @@ def plan(case: Case, options: Mapping[str, Any], place: Place) -> Job:
 
 
 def execute(
-    job: Job,
-    path: Path,
-    workers: int | None,
-    scheduler: str | None,
-    progress: Callable[[float], None] | None,
+    job: Job, path: Path, options: RunOptions, progress: Callable[[float], None] | None
 ) -> Summary:
     """Run the members that no earlier attempt finished, and write the file."""
-    if workers is not None and scheduler is not None:
-        raise InputError("a cluster has its own workers. Give workers or a scheduler, not both.")
-    cores = cpu_count() if workers is None else workers
-    cores = whole_number(cores, "the number of workers", 1, _MOST_WORKERS)
-    partial = journal_path(path)
+    job, partial = replace(job, step_limit=options.step_limit), journal_path(path)
     _check_room(job, partial, unfinished_path(path))
-    with ExitStack() as stack:
-        client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
-        journal = stack.enter_context(open_journal(partial, fingerprint(job)))
-        finished, total = journal.numbers(), len(job.members)
-        done = sum(len(job.span(number)) for number in finished)
-        if done:
-            log.info("Resuming: %d of %d members are done.", done, total)
-        numbers = [number for number in range(job.block_count) if number not in finished]
-        blocks = (
-            local.run_locally(job, numbers, cores)
-            if client is None
-            else cluster.run_on_cluster(job, numbers, client)
-        )
-        writing, summary = write_sweep(path, job, journal), None
-        with closing(writing), closing(blocks):
-            for block in blocks:
-                journal.add(block)
-                done += len(job.span(block.number))
-                if progress:
-                    progress(done / total)
-                summary = next(writing)
-            return summary or next(filter(None, writing))  # an earlier attempt had run them all
+    runner = Runner(job.run, options, job.members.closures)
+    with ExitStack() as running:
+        running.enter_context(runner)  # first, so that a wrong address leaves no journal
+        with open_journal(partial, fingerprint(job)) as journal:
+            _run_unfinished(job, runner, journal, progress)
+            running.close()
+            return write_sweep(path, job, journal)
+
+
+def _run_unfinished(
+    job: Job,
+    runner: Runner[int, Block],
+    journal: Journal,
+    progress: Callable[[float], None] | None,
+) -> None:
+    finished, total = journal.numbers(), len(job.members)
+    done = sum(len(job.span(number)) for number in finished)
+    if done:
+        log.info("Resuming: %d of %d members are done.", done, total)
+    for block in runner.map([k for k in range(job.block_count) if k not in finished]):
+        if isinstance(block, Failure):  # not a member's, which the block would hold
+            raise RunError(f"the sweep could not go on: {block.reason}")
+        journal.add(block)
+        done += len(job.span(block.number))
+        if progress:
+            progress(done / total)
 
 
 def _size(job: Job) -> int:
@@ -203,7 +198,7 @@ def _bytes_on_disk(path: Path) -> int:
 
 
 def _check_room(job: Job, partial: Path, unfinished: Path) -> None:
-    """The journal and the file grow side by side, in the room of an earlier attempt's."""
+    """The journal stays until the file is whole. Both reuse the room of an earlier attempt's."""
     needed = 2 * _size(job) - sum(_bytes_on_disk(left) for left in (partial, unfinished))
     if needed > (free := shutil.disk_usage(partial.parent).free):
         raise InputError(

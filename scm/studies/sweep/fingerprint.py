@@ -32,7 +32,7 @@ def fingerprint(job: Job) -> str:
     parts: list[Any] = [_PACKAGE_HASH, __version__, case_yaml(members.base), members.sizes]
     # Which parameters were written out decides what a change of `closure.name` carries over.
     parts += [members.base.closure.given, members.base.surface.similarity.given]
-    parts += [layout.dims, layout.dtype, layout.times, pickle.dumps(job.scorer)]
+    parts += [layout.dims, layout.dtype, layout.times, job.step_limit, pickle.dumps(job.scorer)]
     for axis in members.axes:
         parts += [axis.keys, axis.values if axis.numeric else label(axis.values)]
     for plugin in job.plugins:

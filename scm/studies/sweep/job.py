@@ -1,33 +1,24 @@
 """The work of a sweep, in blocks of members that any process can run."""
 
-import functools
 import itertools
 import math
-import pickle
-import sys
-import threading
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import cloudpickle
 import numpy as np
 
 from scm.column import Closure
-from scm.column.plugins import adopt
-from scm.compiler.reach import Reach
-from scm.errors import InputError, RunError
-from scm.model import solve_problem
 from scm.output.result import Result
 from scm.problem import build_problem
+from scm.solver.integrate import Problem
+from scm.studies.runner import Failure, attempt, peers_among, solve_member
 from scm.studies.sweep.contents import DEPTH
 from scm.studies.sweep.kept_variables import Layout, find_records
 from scm.studies.sweep.members import Members
-from scm.version import __version__
 
 if TYPE_CHECKING:
     from scm.studies.scoring.scores import Scorer
@@ -36,7 +27,6 @@ if TYPE_CHECKING:
 _FEWEST_BLOCKS, _MOST_MEMBERS, _MOST_BYTES = 256, 64, 2_000_000
 _MOST_POINTS = 250_000  # times × levels of a block's members
 _SOLVED_AT_ONCE = 10  # so that the memory for their whole output does not grow with the block
-_registry_in_use = threading.Lock()
 
 
 class Status(IntEnum):
@@ -58,6 +48,7 @@ class Job:
     plugins: tuple[Closure, ...]
     closure_labels: tuple[str, ...]
     scorer: "Scorer | None"
+    step_limit: bool = True
 
     @cached_property
     def block_size(self) -> int:
@@ -79,24 +70,27 @@ class Job:
         """The members of a block."""
         return range(len(self.members))[number * self.block_size : (number + 1) * self.block_size]
 
-    def run(self, number: int, progress: Callable[[float], None] | None = None) -> Block:
+    def run(self, number: int) -> Block:
         """Each step is done for many members in a row: with the processor's caches warm, the
         Python around the solver runs faster."""
-        span, notes = self.span(number), {}
+        span, everyone, notes = self.span(number), range(len(self.members)), {}
         records = self.layout.blank(len(span))
         columns = {name: records[name] for name in self.layout.dims}
 
         def each(step: Callable[[int, Any], Any], given: dict[int, Any]) -> dict[int, Any]:
             found = {}
             for index, value in given.items():
-                try:
-                    found[index] = step(index, value)
-                except Exception as error:  # whatever it is, the other members go on
-                    expected = isinstance(error, InputError | RunError)
-                    reason = str(error) if expected else f"{type(error).__name__}: {error}"
-                    notes[index] = int(Status.FAILED), reason
+                outcome = attempt(step, index, value)
+                if isinstance(outcome, Failure):
+                    notes[index] = int(Status.FAILED), outcome.reason
                     records[index - span.start] = self.layout.blank(1)[0]
+                else:
+                    found[index] = outcome
             return found
+
+        def solve(index: int, problem: Problem) -> Result:
+            peers = peers_among(everyone, index, self.members.case) if self.step_limit else ()
+            return solve_member(cases[index], peers, problem)
 
         def keep(index: int, result: Result) -> None:
             self._keep(result, columns, index - span.start)
@@ -107,7 +101,7 @@ class Job:
         problems = each(lambda _, case: build_problem(case), cases)
         waiting = iter(problems.items())
         while few := dict(itertools.islice(waiting, _SOLVED_AT_ONCE)):
-            each(keep, each(lambda k, problem: solve_problem(cases[k], problem, progress), few))
+            each(keep, each(solve, few))
         return Block(number, records.tobytes(), [(k, *notes[k]) for k in sorted(notes)])
 
     def _keep(self, result: Result, columns: dict[str, np.ndarray], row: int) -> None:
@@ -131,36 +125,3 @@ class Job:
                 columns[name][row] = values
             else:
                 columns[name][row, ..., : values.shape[-1]] = values
-
-    def pack(self) -> bytes:
-        """For `run_packed`. The plugins' modules go along, as a worker may not have them."""
-        with ExitStack() as stack:
-            for name in {name for one in self.plugins for name in Reach(one.function).homes}:
-                if name in sys.modules and name not in cloudpickle.list_registry_pickle_by_value():
-                    cloudpickle.register_pickle_by_value(sys.modules[name])
-                    stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-            try:
-                return pickle.dumps((__version__, cloudpickle.dumps(self)))
-            except (pickle.PicklingError, TypeError) as error:
-                raise InputError(
-                    f"the sweep cannot be sent to other processes: {error}. "
-                    "Keep that object out of the closure, or use one worker."
-                ) from None
-
-
-@functools.lru_cache(maxsize=4)  # a plugin is then loaded once in each process
-def _unpack(packed: bytes) -> Job:
-    version, job = pickle.loads(packed)
-    if version != __version__:
-        raise RunError(f"it has ktheory-scm {__version__}, not {version}")
-    return pickle.loads(job)
-
-
-def run_packed(packed: bytes, number: int) -> Block:
-    """Run a block in another process than the one that planned it."""
-    job = _unpack(packed)
-    if not job.plugins:
-        return job.run(number)
-    with _registry_in_use:  # on a cluster, another sweep may have a plugin of the same name
-        adopt(job.plugins)
-        return job.run(number)

@@ -43,9 +43,6 @@ class Journal:
             self._database.commit()
             self._committed = time.monotonic()
 
-    def holds(self, numbers: range) -> bool:
-        return next(self._select("count(*)", numbers)) == len(numbers)
-
     def records(self, numbers: range) -> bytes:
         return b"".join(self._select("records", numbers))
 

@@ -16,6 +16,7 @@ from scm.bases.load import load_case
 from scm.case import Case
 from scm.errors import InputError
 from scm.parameters import Parameter
+from scm.studies.runner.options import whole_number
 from scm.studies.sweep import keys as schema
 from scm.studies.sweep.axis import (
     MAX_VALUES,
@@ -25,7 +26,6 @@ from scm.studies.sweep.axis import (
     label,
     listed_axis,
     sampled_axis,
-    whole_number,
 )
 from scm.studies.sweep.member_table import Column, read_own_table
 from scm.studies.sweep.sensitivity import sobol_shares

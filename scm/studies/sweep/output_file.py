@@ -1,9 +1,9 @@
-"""From the journal to one CF NetCDF file, a few megabytes at a time, while the members run."""
+"""From the journal to one CF NetCDF file, a few megabytes at a time."""
 
 import math
 import os
 import zlib
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -40,14 +40,12 @@ def unfinished_path(path: Path) -> Path:
     return part_path(path, f"{zlib.crc32(os.fsencode(path.name)):08x}")
 
 
-def write_sweep(path: Path, job: Job, journal: Journal) -> Generator[Summary | None, None, None]:
-    """Yields None whenever the journal lacks the next blocks, and the Summary at the end."""
+def write_sweep(path: Path, job: Job, journal: Journal) -> Summary:
+    """Call it once the workers have ended: on Windows, one would inherit and lock the open file."""
     with atomic_path(path, unfinished_path(path)) as temporary, _created(temporary) as file:
         _write_coordinates(file, job)
         _declare_results(file, job)
         for numbers, members in _batches(job, job.layout.dtype.itemsize):
-            while not journal.holds(numbers):
-                yield None
             records = np.frombuffer(journal.records(numbers), job.layout.dtype)
             _write_members(file, job, members, {name: records[name] for name in job.layout.dims})
         summary = summarise(job.members, journal.notes(range(job.block_count)))
@@ -55,7 +53,7 @@ def write_sweep(path: Path, job: Job, journal: Journal) -> Generator[Summary | N
         if job.members.design == Design.SOBOL:
             summary = _write_indices(file, job, summary)
         file.setncatts(_attributes(job, summary))
-    yield summary
+    return summary
 
 
 def _created(path: Path) -> Any:
