@@ -8,8 +8,9 @@ from tqdm import tqdm
 
 from scm.case.text import case_yaml
 from scm.cli import common
-from scm.cli.study_options import add_study_options, checked_folder, request_from, run_options
-from scm.files import remove_stale, safe_stem, write_text
+from scm.cli.study_folder import checked_folder, staged
+from scm.cli.study_options import add_study_options, request_from, run_options
+from scm.files import safe_stem, write_text
 from scm.output.csv_writer import write_csv
 from scm.plots.comparison.score_table import as_text, period, ranking_table, summary_table
 from scm.studies.calibration.driver import Calibration, run_plan
@@ -56,9 +57,10 @@ def execute(arguments: argparse.Namespace) -> int:
     with tqdm(desc=plan.name, unit=" trials", leave=False, delay=1, disable=None) as counter:
         calibration = run_plan(plan, options, lambda count: counter.update(count - counter.n))
     print(_summary(calibration))
-    _write(calibration, folder, stems)
-    if not arguments.no_plot:
-        _draw(calibration, plan.name, folder, stems)
+    with staged(folder, [f"{stem}.png" for stem in (*stems, "scans")]) as stage:
+        _write(calibration, stage, stems)
+        if not arguments.no_plot:
+            _draw(calibration, plan.name, stage, stems)
     print(f"Wrote {', '.join(files)} in {folder}")
     return 0
 
@@ -90,7 +92,6 @@ def _write(calibration: Calibration, folder: Path, stems: list[str]) -> None:
     heading = f"# Fitted by `scm calibrate`: {', '.join(calibration.parameters.index)}\n"
     for stem, case in zip(stems, calibration.cases, strict=True):
         write_text(folder / f"{stem}.yaml", heading + case_yaml(case))
-        remove_stale(folder / f"{stem}.png")
     scores = []
     for comparison in calibration.comparisons:
         table = pd.DataFrame(score_columns(comparison)).drop(columns="rank")
@@ -101,7 +102,6 @@ def _write(calibration: Calibration, folder: Path, stems: list[str]) -> None:
     joined = pd.concat(scores)
     write_csv(folder / "scores.csv", joined[added_last(joined.columns)])
     write_csv(folder / "scans.csv", calibration.scans)
-    remove_stale(folder / "scans.png")
     if calibration.left_out is not None:
         write_csv(folder / "left_out.csv", calibration.left_out.reset_index())
 

@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from scm.cli import common
-from scm.cli.study_options import add_study_options, checked_folder, request_from, run_options
-from scm.files import remove_stale, safe_stem, write_text
+from scm.cli.study_folder import checked_folder, staged
+from scm.cli.study_options import add_study_options, request_from, run_options
+from scm.files import safe_stem, write_text
 from scm.output.csv_writer import write_csv
 from scm.output.netcdf import write_netcdf
 from scm.plots.comparison.report import case_page, ranking_report, report
@@ -22,6 +23,7 @@ from scm.plots.comparison.score_table import (
     ranking_key,
     ranking_table,
     summary_table,
+    weight_table,
 )
 from scm.studies.comparison.dataset import ranked, score_columns
 from scm.studies.comparison.driver import Plan, plan_comparison, run_plan
@@ -55,10 +57,12 @@ def execute(arguments: argparse.Namespace) -> int:
     inputs = [*plan.files, *arguments.plugin]
     default = f"{safe_stem(plan.name)}_compare"
     folder = checked_folder(arguments.output, default, names + within, inputs)
-    if plan.several:
-        result = _rank(plan, options, folder, stems, plot)
-    else:
-        result = _compare(plan, options, folder, plot)
+    galleries = [_GALLERY, *(f"{stem}_{_GALLERY}" for stem in stems.values())]
+    with staged(folder, galleries) as stage:
+        if plan.several:
+            result = _rank(plan, options, stage, stems, plot)
+        else:
+            result = _compare(plan, options, stage, plot)
     print(f"Wrote {', '.join(names + ['cases/'] * plan.several)} in {folder}")
     _tell_of_absent(result)
     # Among all closures, one that does not suit the case is to be expected.
@@ -99,8 +103,10 @@ def _rank(
     with common.progress_bar(plan.runs, plan.name) as progress:
         ranking = run_plan(plan, options, progress, write)
     print(f"{as_text(ranking_table(ranking))}\n{ranking_key(ranking)}")
+    print(f"\nEvery regime weighs the same:\n{as_text(weight_table(ranking))}")
+    if "diurnal" in ranking.case_regime:
+        print("In a diurnal case, the ground heats the air at some times and cools it at others.")
     write_netcdf(ranking, folder / _NETCDF)
-    remove_stale(folder / _GALLERY)
     write_csv(folder / _SCORES, ranking_columns(ranking))
     if plot:
         from scm.plots.comparison.suite import figure
@@ -114,7 +120,6 @@ def _rank(
 def _write_case(comparison: xr.Dataset, netcdf: Path, each: Path, plot: bool) -> list[bytes]:
     """Returns the overlay and the gallery as PNG, if they are drawn."""
     write_netcdf(comparison, netcdf)
-    remove_stale(each)
     if not plot:
         return []
     from scm.plots.comparison.each_member import gallery

@@ -1,13 +1,10 @@
 """The flags that the studies share."""
 
 import argparse
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from scm.cli import common
-from scm.errors import InputError
-from scm.files import check_destination
 from scm.studies.runner import RunOptions
 from scm.studies.suites import SUITES
 
@@ -57,15 +54,3 @@ def request_from(arguments: argparse.Namespace) -> "Request":
 
     overrides = common.overrides_from(arguments)
     return Request(overrides, arguments.ignore, arguments.reference, arguments.layout)
-
-
-def checked_folder(
-    chosen: Path | None, name: str, files: Iterable[str], inputs: list[Path]
-) -> Path:
-    """Where to write `files`, checked before the work starts."""
-    folder = chosen or Path("output", name)
-    if folder.suffix.lower() in (".nc", ".csv", ".html", ".yaml", ".png") and not folder.is_dir():
-        raise InputError(f"-o {folder}: the output is a folder of files. Give a folder's name.")
-    for file in files:
-        check_destination(folder / file, inputs)
-    return folder

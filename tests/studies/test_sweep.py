@@ -1,6 +1,7 @@
 """What a sweep returns. Unless a test says otherwise, the reference is each case run alone."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -172,3 +173,15 @@ def test_members_reach_their_place_however_the_writing_is_cut_up(case, monkeypat
 def test_bad_input_is_refused(case, vary, options, message):
     with pytest.raises(scm.InputError, match=message):
         scm.sweep(case, vary, **options)
+
+
+def test_members_may_start_at_different_times():
+    """Expected: each is the same case run alone, whose start sets the sun."""
+    case = scm.load_case("fog", {"duration": "20 min", "grid.levels": 24})
+    starts = ["2020-06-21 00:00", "2020-06-21 12:00"]
+    with warnings.catch_warnings(action="ignore", category=scm.ModelWarning):
+        result = scm.sweep(case, {"start": ",".join(starts)}, times="final")
+        alone = [scm.run(scm.load_case(case, {"start": start})).theta[-1] for start in starts]
+    np.testing.assert_array_equal(result.theta.isel(time=-1), alone)
+    assert (alone[0].values != alone[1].values).any()
+    assert result.time.values.tolist() == [1200]  # and no date, which would be wrong for one

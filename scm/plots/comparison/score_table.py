@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from scm.studies.comparison.dataset import DONE, FAILED, NOT_APPLICABLE, ranked
-from scm.studies.comparison.ranking import REGIMES
+from scm.studies.comparison.dataset import ranked
+from scm.studies.comparison.outcome import DONE, FAILED, NOT_APPLICABLE
+from scm.studies.comparison.ranking import REGIMES, weights_in
 from scm.studies.references.profiles import SERIES_UNITS, SPREAD, UNITS
 from scm.studies.suites import was_fitted
 
@@ -279,6 +280,16 @@ def ranking_table(ranking: xr.Dataset) -> TextTable:
     matrix = ranking_matrix(ranking)
     rows = [[name, *cells] for name, cells in zip(matrix.names, matrix.cells.tolist(), strict=True)]
     return TextTable(["closure", *matrix.header], rows)
+
+
+def weight_table(ranking: xr.Dataset) -> TextTable:
+    """Each case's regime, and its share of the overall error."""
+    columns = ranking.case.values, ranking.case_regime.values, weights_in(ranking)
+    rows = [
+        [name, regime, f"{100 * weight:.3g} %"]
+        for name, regime, weight in zip(*columns, strict=True)
+    ]
+    return TextTable(["case", "regime", "weight"], rows)
 
 
 def scale_table(ranking: xr.Dataset) -> TextTable:

@@ -58,6 +58,13 @@ def case_weights(regimes: Sequence[str]) -> np.ndarray:
     return np.array([1 / (len(counts) * counts[regime]) for regime in regimes])
 
 
+def weights_in(ranking: xr.Dataset) -> np.ndarray:
+    """Each case's share of the overall error's square. One without a reference has none."""
+    weights, scored = np.zeros(ranking.sizes["case"]), ranking.reference.values != ""
+    weights[scored] = case_weights(list(ranking.case_regime.values[scored]))
+    return weights
+
+
 def _combined(errors: np.ndarray, cases: Sequence[Column]) -> tuple[np.ndarray, np.ndarray]:
     """The error and rank of each closure, from `errors` on (closure, case).
 

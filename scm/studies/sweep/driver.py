@@ -16,6 +16,7 @@ from scm.case import Case
 from scm.column.plugins import user_closures
 from scm.errors import InputError, ModelWarning, RunError
 from scm.files import check_destination
+from scm.netcdf_files import lazy_dataset
 from scm.similarity import family
 from scm.studies.runner import Failure, Runner, RunOptions
 from scm.studies.sweep.contents import plan_scores, survey
@@ -102,8 +103,6 @@ def sweep(
         >>> study.sobol_total.sel(quantity="bl_height").idxmax().item()
         'forcing.geostrophic_u'
     """
-    import xarray as xr  # the command and the workers never need it
-
     options: dict[str, Any]
     options = {"vary": vary, "samples": samples, "sobol": sobol, "members": members, "seed": seed}
     options |= {"reference": reference, "layout": layout, "variables": variables, "times": times}
@@ -120,7 +119,7 @@ def sweep(
         else:
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep.nc")
         summary = execute(job, path, RunOptions(workers, scheduler, step_limit), progress)
-        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
+        dataset = lazy_dataset(path)
         if output is None:
             dataset.load().close()
     for message in summary.failures + summary.warnings:

@@ -12,7 +12,7 @@ from scm.parameters import Parameter
 from scm.similarity.families import FAMILIES
 
 CLOSURE, SIMILARITY = "closure", "surface.similarity"
-_LABELS = ("name", "description", "source", "start", "ignored", "format_version")
+_LABELS = ("name", "description", "source", "ignored", "format_version")
 # A cluster would not have them, and a resumed sweep could not tell that they had changed.
 NO_FILES = "members cannot read files of their own. Give the numbers, or run a sweep for each file."
 _NO_NUMBERS = ("grid.faces", "output.heights", ".units")
@@ -40,6 +40,8 @@ def parameter_of(key: str, chosen: Mapping[str, Iterable[str]]) -> Parameter:
             return _whole(head)
         declared = [_parameters(head, name) for name in chosen[head]]
         return _pick(part, {name: p for own in declared for name, p in own.items()})
+    if key == "start":
+        return _whole("date and time of the start")
     if not part:
         return _whole(key) if key.endswith(_NO_NUMBERS) else node.parameter
     if not node.axes:

@@ -9,11 +9,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from scm.case.text import case_yaml
 from scm.files import atomic_path, part_path
+from scm.netcdf_files import netcdf_file
 from scm.output.variables import COORDINATES, Variable, global_attributes
 from scm.studies.sweep.axis import Axis
 from scm.studies.sweep.job import Job, Status
@@ -58,7 +58,7 @@ def write_sweep(path: Path, job: Job, journal: Journal) -> Summary:
 
 def _created(path: Path) -> Any:
     path.unlink(missing_ok=True)  # another program may hold a leftover open
-    file = netCDF4.Dataset(path, "w")
+    file = netcdf_file(path, "w")
     file.set_fill_off()
     return file
 
@@ -119,7 +119,10 @@ def _write_coordinates(file: Any, job: Job) -> None:
     if layout.times is not None:
         since = {"units": f"seconds since {members.base.start.isoformat(' ')}"}
         calendar = {"calendar": "proleptic_gregorian"}
-        write("time", "time", layout.times, COORDINATES["time"] | since | calendar)
+        dated = COORDINATES["time"] | since | calendar
+        # Members that start at different times share no dates.
+        attrs = COORDINATES["elapsed"] if members.varies("start") else dated
+        write("time", "time", layout.times, attrs)
         write("elapsed", "time", layout.times, COORDINATES["elapsed"])
     for name, values in layout.axes.items():
         if values is None:
