@@ -146,7 +146,8 @@ class _Joined(Exception):
 def _descend(
     residuals: Residuals, start: np.ndarray, search: Search, earlier: Sequence[Descent] = ()
 ) -> Descent:
-    failed = np.full(np.shape(_vectors(residuals, [start])[0]), np.nan)
+    (series,) = filter(None, residuals([start]))
+    failed = np.full(sum(map(len, series)), np.nan)
 
     def vector(position: np.ndarray) -> np.ndarray:
         (found,) = _vectors(residuals, [position])

@@ -40,7 +40,7 @@ def compile_ahead(case: Case, closures: Iterable[Mapping[str, Any]], options: Ru
     tasks += [partial(_compile_schemes, lacking[name]) for name in names]
     tasks[2:2] = [partial(_compile, entry) for entry in (compiled_evaluate, compiled_series)]
     log.info("Compiling %d closures, shared among the cores.%s", len(names), outlook())
-    with Runner(operator.call, options, closures=()) as runner:
+    with Runner[Callable[[], None], None](operator.call, options, closures=()) as runner:
         list(runner.map(tasks))
 
 

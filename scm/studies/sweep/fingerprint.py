@@ -18,7 +18,7 @@ from scm.version import __version__
 def _package_hash() -> str:
     digest, package = hashlib.sha256(), Path(__file__).parents[2]
     for path in sorted(package.rglob("*.py")):
-        if path.relative_to(package).parts[0] not in ("cli", "plots", "analysis"):
+        if path.relative_to(package).parts[0] not in ("cli", "plots"):
             with suppress(OSError):
                 digest.update(path.read_bytes())
     return digest.hexdigest()
