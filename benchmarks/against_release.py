@@ -1,7 +1,7 @@
 """This code beside the last release: `python benchmarks/against_release.py [PART ...]`.
 
 The two take turns, and CPU time is counted, so that other work on the machine matters little.
-Each ratio is the median over the rounds. All the parts together take about five minutes.
+Each ratio is the median over the rounds. All the parts together take about ten minutes.
 """
 
 import argparse
@@ -14,11 +14,13 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from real_site import HOURS, Flow, peak_of_loading, write_globe
 from released import ROOT, python_in, released_tree
 from sweep import sweep_words
+from towers import records
 
 PLUGIN = ROOT / "benchmarks" / "plugin.py"
-SOLVES = {"mynn": 0.5, "unified": 0.7, "sorbjan": 1.0}
+SOLVES = ("sorbjan", "unified_edmf", "mynn", "troen_mahrt")
 # Evaluates each line that it is sent. It uses only names that both trees have.
 SERVER = """
 import json, sys, time, warnings
@@ -68,11 +70,14 @@ def in_process(trees, arguments):
         def both(line, rounds):
             return [[ask(server, line) for server in servers] for _ in range(rounds)]
 
-        for name, target in SOLVES.items():
+        for name in SOLVES:
             times = both(f"1e3 * seconds(integrate, problem('{name}'))", 60)
-            report(f"GABLS1's solve with `{name}`", times, "ms", target)
+            report(f"GABLS1's solve with `{name}`", times, "ms", 1.05)
             report("Its largest error", both(f"error('{name}')", 1), "m/s or K", 1.0)
-        report('`scm.run("gabls1")`', both("1e3 * seconds(scm.run, 'gabls1')", 60), "ms", 0.7)
+        for case in ("gabls3", "bomex"):
+            times = both(f"1e3 * seconds(integrate, build_problem(scm.load_case('{case}')))", 5)
+            report(f"The solve of `{case}`", times, "ms", 1.05)
+        report('`scm.run("gabls1")`', both("1e3 * seconds(scm.run, 'gabls1')", 60), "ms", "none")
 
 
 def command(tree, *words, **environment):
@@ -85,6 +90,35 @@ def command(tree, *words, **environment):
     if process.returncode:
         raise SystemExit(f"`scm {' '.join(words)}` failed in {tree}.")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
+
+
+def in_turn(trees, rounds, *words):
+    """Each round's CPU seconds of `scm WORDS` in both trees, after a round that compiles."""
+    return [[command(tree, *words)[0] for tree in trees] for _ in range(rounds + 1)][1:]
+
+
+def main_command(trees, arguments):
+    times = in_turn(trees, arguments.rounds + 4, "run", "cases/gabls1.yaml")
+    report("`scm run cases/gabls1.yaml`, with its figure", times, "s", 0.7)
+
+
+def tower(trees, arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        records(years=1).to_csv(mast := Path(folder, "mast.csv"), index=False)
+        for method in (("--gradients", "differences"), ()):
+            times = in_turn(trees, arguments.rounds, "diagnose", str(mast), *method)
+            report(f"`{' '.join(('scm diagnose', *method))}` on a year", times, "s", 1.05)
+
+
+def era5(trees, arguments):
+    flow = Flow()
+    for layout, old in (("older", True), ("present", False)):
+        with tempfile.TemporaryDirectory() as folder:
+            globe, surface = Path(folder, "globe.nc"), Path(folder, "surface.nc")
+            write_globe(globe, old, flow)
+            flow.write_surface(surface, old, range(HOURS))
+            peaks = [peak_of_loading([globe, surface], tree) for tree in trees]
+        report(f"Memory for one place of a global ERA5 file, {layout} layout", [peaks], "MB", 1.0)
 
 
 def first_run(trees, arguments):
@@ -115,13 +149,14 @@ def sweep(trees, arguments):
     costs(200)  # both compile
     rounds = [costs(arguments.members) for _ in range(arguments.rounds)]
     times = [(ours[0], theirs[0]) for ours, theirs in rounds]
-    report(f"A sweep of {arguments.members}, with its figure", times, "s", 0.85)
+    report(f"A sweep of {arguments.members}, with its figure", times, "s", 0.9)
     fewer = command(ROOT, *sweep_words(arguments.members // 2, workers=1))[1]
     report("Its memory, beside that with half the members", [(rounds[0][0][1], fewer)], "MB", 1.0)
 
 
 def main():
-    parts = {part.__name__: part for part in (in_process, plugin, first_run, sweep)}
+    every_part = in_process, main_command, plugin, first_run, sweep, tower, era5
+    parts = {part.__name__: part for part in every_part}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
     parser.add_argument("--rounds", type=int, default=3, help="of each whole command")

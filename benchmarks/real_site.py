@@ -15,13 +15,13 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from released import ROOT, python_in
 
 import scm
 
-ROOT = Path(__file__).resolve().parent.parent
 sys.path.append(str(ROOT / "tests"))
 
-from era5_files import LEVELS, UNITS, Flow, create  # noqa: E402
+from era5_files import LEVELS, UNITS, Flow, create
 
 DAVOS = ROOT.parent / "shared" / "data" / "era5"
 DAVOS_PLACE = {"latitude": 46.8, "longitude": 9.83}
@@ -114,15 +114,15 @@ def write_globe(path, old, flow):
     return 6 * 4 * np.prod([len(axis) for axis in axes]) / 1e6
 
 
-def peak_of_loading(files):
+def peak_of_loading(files, tree=ROOT):
     """The peak resident memory, in MB, of a fresh process that loads the case."""
     case = {"base": list(map(str, files)), "site": {"latitude": 52, "longitude": 5}}
     code = (
         f"import scm; scm.load_case({case!r}); "
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
-    command = [sys.executable, "-W", "ignore", "-c", code]
-    return int(subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout) / 1e3
+    command = python_in(tree, "-W", "ignore", "-c", code)
+    return int(subprocess.run(**command, check=True, capture_output=True).stdout) / 1e3
 
 
 def print_memory():

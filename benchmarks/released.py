@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-RELEASE = "61d2a0e"
+RELEASE = "96e483d"
 ROOT = Path(__file__).resolve().parents[1]
 
 
