@@ -59,6 +59,11 @@ def to_number(cell: str, decimal: str) -> float | None:
     return float(text.lower().replace("d", "e"))
 
 
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number or a gap, with either decimal mark."""
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove. "1,5" proves a comma; "1,500" proves nothing."""
     marks = set()

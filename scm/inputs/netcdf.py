@@ -3,7 +3,7 @@
 import mmap
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -62,22 +62,41 @@ def _read_last_values(path: Path) -> None:
 
 @contextmanager
 def open_dataset(path: str | os.PathLike[str]) -> Iterator[Any]:
-    """The file as a lazy `xarray.Dataset`, with its times left to `scm.inputs.cf_time`."""
+    """The file as a lazy `xarray.Dataset`, with its times left to `scm.inputs.cf_time`.
+
+    The variables of its groups stand beside its own, unless they clash with those.
+    """
+    with open_netcdf(path) as file:
+        dataset = _as_dataset(path, file)
+        for group in file.groups.values():
+            for name, variable in _as_dataset(path, group).variables.items():
+                fits = all(dataset.sizes.get(dim, n) == n for dim, n in variable.sizes.items())
+                if fits and name not in dataset.variables:
+                    dataset[name] = variable
+        yield labelled(dataset, str(path))
+
+
+def _as_dataset(path: str | os.PathLike[str], group: Any) -> Any:
     import xarray as xr
 
-    with open_netcdf(path) as file:
-        for name, dimension in file.dimensions.items():  # xarray loads every axis at once
-            if name in file.variables:
-                check_size(f"{path}, variable {name}", (len(dimension),))
-        try:
-            store = xr.backends.NetCDF4DataStore(file)
-            dataset = xr.open_dataset(store, decode_times=False, decode_timedelta=False)
-        except (ValueError, TypeError) as error:
-            reason = str(error).split(". ")[0]
-            raise InputError(
-                f"{path} cannot be read as NetCDF: {reason}. Write it again."
-            ) from None
-        yield dataset
+    for name, dimension in group.dimensions.items():  # xarray loads every axis at once
+        if name in group.variables:
+            check_size(f"{path}, variable {name}", (len(dimension),))
+    try:
+        store = xr.backends.NetCDF4DataStore(group)
+        return xr.open_dataset(store, decode_times=False, decode_timedelta=False)
+    except (ValueError, TypeError) as error:
+        reason = str(error).split(". ")[0]
+        raise InputError(f"{path} cannot be read as NetCDF: {reason}. Write it again.") from None
+
+
+def labelled(dataset: Any, label: str, missing: Iterable[float] = ()) -> Any:
+    """Tell each variable its file's name, for messages, and any more numbers that mark a gap."""
+    dataset.encoding["source"], missing = label, tuple(missing)
+    for variable in dataset.variables.values():
+        own = variable.encoding.get("missing", ())
+        variable.encoding.update(source=label, missing=(*own, *missing))
+    return dataset
 
 
 def check_size(place: str, shape: tuple[int, ...]) -> None:

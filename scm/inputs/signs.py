@@ -4,14 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from scm.quantities import QUANTITIES
+
 DIRECTIONS = ("up", "down")
 # The direction in which the product counts each flux.
-POSITIVE = {
-    **dict.fromkeys(("heat_flux", "latent_heat_flux", "wtheta"), "up"),
-    **dict.fromkeys(("net_radiation", "ground_heat_flux"), "down"),
-    **dict.fromkeys(("shortwave_down", "longwave_down"), "down"),
-}
-
+POSITIVE = {name: entry.positive for name, entry in QUANTITIES.items() if entry.positive}
 _WAY = (
     r"(?P<up>up(?:wards?)?\b|(?:in)?to(?:wards?)? the (?:air|atmosphere))"
     r"|(?P<down>down(?:wards?)?\b|into the (?:soil|ground))"
@@ -29,7 +26,7 @@ _CLAUSE = re.compile(r"[^.;\n]*?(?:positive|negative)[^.;,\n]*?(?=[.;,\n]| and |
 _OTHER_FLUXES = re.compile(r"momentum|stress|co2|carbon|\bnee\b|gas|wave")
 _SUBJECTS = {
     "heat_flux": r"sensible|\bh\b",
-    "wtheta": r"sensible|kinematic",
+    **dict.fromkeys(("wtheta", "wtheta_l"), r"sensible|kinematic"),
     "latent_heat_flux": r"latent|\ble\b",
     "net_radiation": r"radiati|\br ?n(et)?\b",
     "ground_heat_flux": r"(ground|soil) (heat|flux)|\bg\b",

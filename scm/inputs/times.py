@@ -15,6 +15,7 @@ from scm.inputs.zones import ZONE, fixed_offset
 from scm.units import is_convertible
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+TIME_NAMES = ("time", "timestamp", "datetime", "date_time", "date/time", "timestamp_start", "date")
 TIME_COLUMNS = ("time", "datetime", "date_time", "timestamp", "elapsed", "date")
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -26,6 +27,7 @@ _CLOCK = re.compile(
 _DATE = re.compile(r"(\w{1,9})[-/.,\s]+(\w{1,9})[-/.,\s]+(\d{1,4})\.?", re.ASCII)
 # 20240531T1830Z, and 2024-05-31 1830
 _PACKED = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[ T_](\d\d):?(\d\d)(?::?(\d\d))?", re.ASCII)
+_SINCE_THE_START = re.compile(r" since (the )?(start|begin)\D*$", re.IGNORECASE)
 _DAY = np.timedelta64(1, "D")
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _FIRST_YEAR, _LAST_YEAR = 1700, 2200  # within the reach of datetime64[ns]
@@ -135,6 +137,7 @@ def from_numbers(values: np.ndarray, units: str | None, calendar: str = "standar
     if not len(present):
         raise TimeError(0, "is no time, and nor is any other in this column. Fill them in.")
     first = int(present[0])
+    units = units and _SINCE_THE_START.sub("", units)
     step, _, origin = (units or "").partition(" since ")
     if not is_convertible(step, "s"):
         if _spells_date(values[first]) and not origin:
