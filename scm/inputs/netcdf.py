@@ -1,6 +1,5 @@
 """The one way to open NetCDF input. netCDF4 and xarray are imported only when a file is opened."""
 
-import mmap
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,52 +11,42 @@ import numpy as np
 
 from scm.errors import InputError
 from scm.inputs.cells import without_fills
-from scm.inputs.text import MAX_BYTES, read_bytes
-
-# The library reads zeros past the end of a classic file that was cut short. In memory it fails
-# instead, and this padding, which it needs to read a short file's header, reads as NaN.
-_PADDING = b"\xff" * 65536
-_LARGEST_COPY = 4_000_000  # bytes; a larger classic file is read piece by piece
+from scm.inputs.classic_netcdf import expected_length
+from scm.inputs.text import MAX_BYTES
+from scm.netcdf_files import netcdf_file
 
 
 @contextmanager
 def open_netcdf(path: str | os.PathLike[str]) -> Iterator[Any]:
     """The file as a `netCDF4.Dataset`. Damage, found now or while reading, is an InputError."""
-    import netCDF4
-
     path = Path(path)
     try:
-        with path.open("rb") as file:
-            classic = file.read(3) == b"CDF"
-        small = path.stat().st_size <= _LARGEST_COPY
-        memory = read_bytes(path) + _PADDING if classic and small else None
-        if classic and not small:
-            _read_last_values(path)
-        # A resolved path is never taken for the address of a server.
-        with netCDF4.Dataset(path.resolve(), memory=memory) as dataset:
+        _check_length(path)
+        with netcdf_file(path) as dataset:
             yield dataset
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, RuntimeError, UnicodeError) as error:
         if type(error).__module__.startswith("scm."):
             raise
-        raise InputError(
-            f"{path} is damaged or cut short ({getattr(error, 'strerror', None) or error}), and "
-            "cannot be read as NetCDF. Copy or download it again."
-        ) from None
+        raise _damaged(path, getattr(error, "strerror", None) or error) from None
 
 
-def _read_last_values(path: Path) -> None:
-    """From a map of the file in memory, so that the library fails if it was cut short."""
-    import netCDF4
-
+def _check_length(path: Path) -> None:
     with path.open("rb") as file:
-        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    with netCDF4.Dataset(path.resolve(), memory=mapped) as dataset:
-        dataset.set_auto_maskandscale(False)
-        for variable in dataset.variables.values():
-            if variable.size:
-                variable[(-1,) * variable.ndim]
+        try:
+            expected = expected_length(file)
+        except (EOFError, LookupError, OverflowError, ValueError):
+            raise _damaged(path, "its header is broken") from None
+    if (size := path.stat().st_size) < expected:
+        raise _damaged(path, f"it has {size} of its {expected} bytes")
+
+
+def _damaged(path: Path, cause: object) -> InputError:
+    return InputError(
+        f"{path} is damaged or cut short ({cause}), and cannot be read as NetCDF. "
+        "Copy or download it again."
+    )
 
 
 @contextmanager

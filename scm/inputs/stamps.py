@@ -219,9 +219,8 @@ def doubt_about_seconds(series: Series, numbers: np.ndarray) -> str | None:
             remedy = f"If they are {name}, give --units 'time={count}'; else give --units time=s."
             if count.startswith("s "):
                 return remedy
-            raise InputError(
-                f"{place(series.data)}: its numbers, such as {known[0]:.12g}, have no unit. {remedy}"
-            )
+            problem = f"its numbers, such as {known[0]:.12g}, have no unit"
+            raise InputError(f"{place(series.data)}: {problem}. {remedy}")
     step = np.median(np.diff(known)) if len(known) > 1 else known[0] * (known[0] > 2400)
     return None if step > 60 and not _look_like_hhmm(known) else _UNIT_REMEDY
 

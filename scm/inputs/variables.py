@@ -220,7 +220,7 @@ def _distinct(variable: "DataArray") -> tuple[np.ndarray, list[str]]:
 
 def _text_to_numbers(variable: "DataArray") -> np.ndarray:
     codes, cells = _distinct(variable)
-    # The column's first telling cell sets its decimal mark. Failing that, the rest of its table does.
+    # The column's first telling cell sets its decimal mark. Failing that, its table does.
     telling = (marks for cell in cells if (marks := decimal_marks([cell])))
     marks = next(telling, variable.encoding.get("decimal_marks", "."))
     found = []

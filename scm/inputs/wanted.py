@@ -17,6 +17,7 @@ TURBULENCE = (
 AT_SURFACE = ("pressure", "surface_temperature")
 SURFACE_FLUXES = ("ustar", "heat_flux", "latent_heat_flux")
 BUDGET = ("net_radiation", "shortwave_down", "longwave_down", "ground_heat_flux")
+UPWELLING = ("shortwave_up", "longwave_up")
 SOIL = ("soil_temperature",)
 # All that a tower may measure: the quantities for which the catalogue gives an instrument's range.
 MEASURED = tuple(

@@ -10,8 +10,8 @@ import xarray as xr
 
 from scm.errors import InputError
 from scm.inputs.cf_time import decode_times, seconds_since
-from scm.inputs.netcdf import open_dataset, open_netcdf, read_values
-from scm.inputs.quantities import find_variables
+from scm.inputs.netcdf import open_dataset
+from scm.inputs.variables import find_variables, numbers
 
 
 @pytest.mark.parametrize(
@@ -45,15 +45,19 @@ def test_a_time_unit_that_is_not_understood_is_refused(units):
         decode_times([1], units)
 
 
-@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF4"])
-def test_a_file_cut_short_never_reads_as_zeros(tmp_path, form):
+@pytest.mark.parametrize("lost", [8, 40_000, 300_000, -20])
+@pytest.mark.parametrize("records", [(), ("time",)])
+@pytest.mark.parametrize("form", ["3_CLASSIC", "3_64BIT", "3_64BIT_DATA", "4"])
+def test_a_file_cut_short_is_never_read(tmp_path, form, records, lost):
     path = tmp_path / "cut.nc"
-    xr.Dataset({"u": ("time", np.ones(50_000))}).to_netcdf(path, format=form)
-    with open_netcdf(path) as file:
-        assert read_values(path, file["u"]).sum() == 50_000
-    path.write_bytes(path.read_bytes()[:100_000])
-    with pytest.raises(InputError, match="cut short"), open_dataset(path) as data:
-        data.load()
+    ones = {"flag": np.ones(50_001, "int16"), "u": np.ones(50_001)}
+    data = xr.Dataset({name: ("time", each, {"units": "1"}) for name, each in ones.items()})
+    data.to_netcdf(path, format=f"NETCDF{form}", engine="netcdf4", unlimited_dims=records)
+    with open_dataset(path) as file:
+        assert numbers(file["u"]).sum() == 50_001
+    path.write_bytes(path.read_bytes()[:-lost])
+    with pytest.raises(InputError, match="cut short"), open_dataset(path):
+        pass
 
 
 def test_a_standard_name_comes_first_unless_the_unit_belies_it():
@@ -73,7 +77,7 @@ def test_a_standard_name_comes_first_unless_the_unit_belies_it():
 
 def test_the_layer_imports_no_heavy_library():
     code = (
-        "import sys, scm.inputs.netcdf, scm.inputs.quantities, scm.inputs.cf_time;"
+        "import sys, scm.inputs.netcdf, scm.inputs.variables, scm.inputs.cf_time;"
         "assert not {'pandas', 'xarray', 'netCDF4', 'cftime'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from scm.errors import InputError, ModelWarning
-from scm.inputs import read_table
+from scm.inputs.formats.table import read_table
+from scm.inputs.reader import read_variable
 from scm.inputs.text import read_text
+from scm.inputs.variables import ROW, in_si, numbers, require, texts, times
 from scm.output.csv_writer import write_csv
 
 CLEAN = "z (m),T (°C)\n10,1.5\n20,-2.25\n1000,3\n"
@@ -28,6 +30,10 @@ def table(tmp_path):
         return read_table(path, **options)
 
     return read
+
+
+def column(table, *aliases):
+    return table[require(table, *aliases)]
 
 
 SAME_TABLE = {
@@ -66,8 +72,8 @@ SAME_TABLE = {
 @pytest.mark.parametrize("content", SAME_TABLE.values(), ids=SAME_TABLE)
 def test_every_way_of_saving_gives_the_same_numbers(table, content):
     read = table(content)
-    assert_allclose(read.numbers(read.require("z", "height"), "m"), [10, 20, 1000])
-    assert_allclose(read.numbers(read.require("T", "temperature"), "K"), [274.65, 270.9, 276.15])
+    assert_allclose(in_si(column(read, "z", "height"), "m"), [10, 20, 1000])
+    assert_allclose(in_si(column(read, "T", "temperature"), "K"), [274.65, 270.9, 276.15])
 
 
 def test_campbell_toa5(table):
@@ -76,14 +82,14 @@ def test_campbell_toa5(table):
         '"TIMESTAMP","RECORD","WS_10m"\n"TS","RN","meters/second"\n"","","Avg"\n'
         '"2024-05-31 23:50:00",0,3.5\n"2024-05-31 24:00:00",1,"NAN"\n'
     )
-    assert_array_equal(read.numbers("ws_10m", "m/s"), [3.5, np.nan])
-    assert read.times("timestamp")[1] == np.datetime64("2024-06-01")
+    assert_array_equal(in_si(column(read, "ws_10m"), "m/s"), [3.5, np.nan])
+    assert times(column(read, "timestamp"))[1] == np.datetime64("2024-06-01")
 
 
 def test_gaps_and_fill_values_are_missing(table):
     gaps = ["", "NaN", "NA", "#N/A", "-9999", "-999.9", "1e37", "9.96921e36", "NaNQ", "77"]
     read = table("z,u\n1,2\n" + "".join(f"1,{gap}\n" for gap in gaps), missing=[77])
-    assert_array_equal(read.numbers("u"), [2] + [np.nan] * len(gaps))
+    assert_array_equal(numbers(read["u"]), [2] + [np.nan] * len(gaps))
 
 
 @pytest.mark.parametrize(
@@ -101,15 +107,16 @@ def test_gaps_and_fill_values_are_missing(table):
     ],
 )
 def test_times(table, cell, options):
-    assert table(f"time,u\n{cell},1\n").times("time", **options) == np.datetime64(
+    assert times(table(f"time,u\n{cell},1\n")["time"], **options) == np.datetime64(
         "2024-05-31T18:30"
     )
 
 
-def test_date_and_clock_apart(table):
+def test_date_and_clock_apart(table, tmp_path):
     expected = np.datetime64("2024-05-31T18:30")
-    assert table("date time u\n2024-05-31 18:30 1\n").times("date", "time") == expected
-    assert table("time u\n2024-05-31 18:30 1\n").times("time") == expected
+    table("date time u\n2024-05-31 18:30 1\n")
+    assert read_variable(tmp_path / "table.csv", "u", "m/s").time == expected
+    assert times(table("time u\n2024-05-31 18:30 1\n")["time"]) == expected
 
 
 @pytest.mark.parametrize(
@@ -137,13 +144,13 @@ def test_date_and_clock_apart(table):
 def test_errors_name_the_place(table, content, message):
     with pytest.raises(InputError, match=f"table.csv.*{message}"):
         read = table(content)
-        read.numbers("u", "m/s")
-        read.times("time")
+        in_si(column(read, "u"), "m/s")
+        times(column(read, "time"))
 
 
 def test_a_line_cut_short_is_left_out_with_a_warning(table):
     with pytest.warns(ModelWarning, match="line 4"):
-        assert len(table("z,u,v\n1,2,3\n2,3,4\n3,2")) == 2
+        assert table("z,u,v\n1,2,3\n2,3,4\n3,2").sizes[ROW] == 2
 
 
 def test_limits_and_unreadable_paths(table, tmp_path):
@@ -187,14 +194,14 @@ def test_any_bytes_give_a_table_or_an_input_error(table, content):
             read = table(content)
         except InputError:
             return
-    for header in read.headers:
-        for column in (read.numbers, read.times, read.text):
+    for header in read.data_vars:
+        for values in (numbers, times, texts):
             try:
-                assert len(column(header)) == len(read)
+                assert len(values(read[header])) == read.sizes[ROW]
             except InputError as error:
                 assert "table.csv" in str(error)
 
 
 def test_a_title_as_wide_as_the_table_is_not_its_header(table):
     found = table("Details,Values\ntime,H (W/m2)\n0,10\n600,20\n")
-    assert_allclose(found.numbers(found.require("H"), "W/m2"), [10, 20])
+    assert_allclose(in_si(column(found, "H"), "W/m2"), [10, 20])

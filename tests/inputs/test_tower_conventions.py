@@ -17,11 +17,19 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import scm
 from scm.errors import InputError, ModelWarning
-from scm.inputs import read_table
+from scm.inputs import reader
 from scm.inputs.cf_time import decode_times
+from scm.inputs.options import reading_from
 from scm.inputs.signs import is_reversed
-from scm.inputs.tower import Wanted, read_tower, reading_from
-from scm.inputs.tower.words import AT_SURFACE, BUDGET, HUMIDITY, MEANS, SURFACE_FLUXES, TURBULENCE
+from scm.inputs.wanted import (
+    AT_SURFACE,
+    BUDGET,
+    HUMIDITY,
+    MEANS,
+    SURFACE_FLUXES,
+    TURBULENCE,
+    Wanted,
+)
 from scm.studies.references.user_files import read_reference
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -33,7 +41,7 @@ NOON = np.datetime64("2024-05-31T12:00")
 def read(*sources, **options):
     """Any warning is an error here, unless the test expects it."""
     paths = [INPUTS / each if isinstance(each, str) else each for each in sources]
-    return read_tower(paths, reading_from(**options), ALL)
+    return reader.read(paths, reading_from(**options), ALL)
 
 
 @pytest.fixture(autouse=True)
@@ -121,16 +129,16 @@ def test_attributes_that_disagree_on_the_sign():
     attrs = {"standard_name": "surface_upward_sensible_heat_flux", "positive": "down"}
     data = mast(H=("time", [20.0] * 3, attrs))
     with pytest.warns(ModelWarning, match="both positive upward and.*--positive heat_flux=down"):
-        assert "measured_heat_flux" not in read(data)
-    assert_allclose(read(data, positive={"heat_flux": "down"}).measured_heat_flux, -20)
+        assert "surface_heat_flux" not in read(data)
+    assert_allclose(read(data, positive={"heat_flux": "down"}).surface_heat_flux, -20)
 
 
 def test_negative_fluxes_in_sunshine_are_questioned(fit):
     result, message = fit("bowen_sign.csv")
     assert result is None and "in sunshine" in message
     turned, kept = (fit("bowen_sign.csv", *advice(message, "--positive", k))[0] for k in (0, 1))
-    assert (turned.measured_heat_flux[0], turned.measured_latent_heat_flux[0]) == (147, 231)
-    assert (kept.measured_heat_flux[0], kept.measured_latent_heat_flux[0]) == (-147, -231)
+    assert (turned.surface_heat_flux[0], turned.latent_heat_flux[0]) == (147, 231)
+    assert (kept.surface_heat_flux[0], kept.latent_heat_flux[0]) == (-147, -231)
 
 
 def test_a_layout_answers_for_signs_and_zones(fit, scm_command):
@@ -151,7 +159,7 @@ def test_an_oasis_is_not_questioned():
     """Warm air over a wet field: heat flows down the gradient, and feeds the evaporation."""
     fluxes = {"H": -60.0, "LE": 520.0, "net_radiation": 500.0}
     tower = read(mast(**{name: ("time", [value] * 3) for name, value in fluxes.items()}))
-    assert_allclose(tower.measured_heat_flux, -60)
+    assert_allclose(tower.surface_heat_flux, -60)
 
 
 def test_the_direction_that_the_wind_blows_to():
@@ -255,8 +263,10 @@ def test_radians():
 
 
 def test_radiation_is_not_in_radians(write):
-    assert read_table(write("time,net_rad\n0,50\n")).numbers("net_rad", "W/m2") == 50
-    assert read(mast(Net_Rad=("time", [-50.0] * 3))).measured_net_radiation[0] == -50
+    assert (
+        reader.read_variable(write("time (s),net_rad\n0,50\n"), "net_rad", "W/m2")["values"] == 50
+    )
+    assert read(mast(Net_Rad=("time", [-50.0] * 3))).net_radiation[0] == -50
 
 
 def test_a_misspelt_unit(fit):
@@ -318,7 +328,9 @@ def test_a_zone_stated_anywhere_is_applied(write, above, name, cell):
 
 
 def test_so_it_is_in_any_other_table(write):
-    assert read_table(write("time (CET),H\n2024-05-31 13:00,1\n")).times("time") == NOON
+    assert (
+        reader.read_variable(write("time (CET),H\n2024-05-31 13:00,1\n"), "H", "W/m2").time == NOON
+    )
 
 
 @pytest.mark.parametrize(
@@ -343,7 +355,7 @@ def test_a_frame_with_a_zone():
 
 def test_the_offset_is_for_the_file_that_states_no_zone(write):
     flux = write("time,ustar\n2024-05-31 14:00,0.2\n")
-    assert read(mast(), flux, utc_offset=2).measured_ustar.sel(time=NOON) == 0.2
+    assert read(mast(), flux, utc_offset=2).surface_ustar.sel(time=NOON) == 0.2
     assert read(mast(), utc_offset=-1).time[0] == NOON + np.timedelta64(1, "h")
     with pytest.warns(ModelWarning, match="states the zone UTC, and --utc-offset replaces it"):
         assert read(write(f"time_utc,{NAMES}\n2024-05-31 13:00,{ROW}\n"), utc_offset=1).time == NOON

@@ -10,16 +10,18 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from scm.errors import InputError, ModelWarning
-from scm.inputs.tower import Wanted, read_tower, reading_from, tower_reference
-from scm.inputs.tower.names import read_names
-from scm.inputs.tower.words import AT_SURFACE, HUMIDITY, MEANS, TURBULENCE
+from scm.inputs import reader
+from scm.inputs.columns.names import read_names
+from scm.inputs.derived import standard_records
+from scm.inputs.options import reading_from
+from scm.inputs.wanted import AT_SURFACE, HUMIDITY, MEANS, TURBULENCE, Wanted
 
 WANTED = Wanted(MEANS + HUMIDITY + TURBULENCE, AT_SURFACE)
 
 
 def read(source, **options):
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
-        return read_tower(source, reading_from(**options), WANTED)
+        return reader.read(source, reading_from(**options), WANTED)
 
 
 @pytest.mark.parametrize(
@@ -214,10 +216,10 @@ def test_a_loggers_row_of_statistics_and_its_end_stamps(tmp_path):
         '"TOA5","mast"\n"TIMESTAMP","WS_2m","WS_2m","T_2m"\n"TS","m/s","m/s","Deg C"\n'
         '"","Max","Avg","Avg"\n"2024-05-13 00:10:00",9,3,10\n"2024-05-13 00:20:00",9,4,10\n'
     )
-    tower = tower_reference(path, pressure=9e4)
+    tower = standard_records(read(path), 9e4, None)
     assert tower.speed.values.tolist() == [[3], [4]]
     assert tower.time_start[0] == np.datetime64("2024-05-13T00:00")
-    assert_allclose(tower.theta, 283.17 / 0.9 ** (2 / 7), rtol=1e-5)  # Poisson
+    assert_allclose(tower.theta, 283.17, rtol=1e-5)  # T + (g/c_p) z, referred to the ground
 
 
 def test_netcdf_attributes_come_before_names():

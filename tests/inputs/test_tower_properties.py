@@ -15,8 +15,9 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 from scm.errors import InputError, ModelWarning
-from scm.inputs.tower import Wanted, read_tower, reading_from
-from scm.inputs.tower.words import BUDGET, HUMIDITY, MEANS, SURFACE_FLUXES
+from scm.inputs import reader
+from scm.inputs.options import reading_from
+from scm.inputs.wanted import BUDGET, HUMIDITY, MEANS, SURFACE_FLUXES, Wanted, surface_name
 
 WANTED = Wanted(MEANS + HUMIDITY, SURFACE_FLUXES + BUDGET)
 STARTS = pd.date_range("2024-05-31 03:00", periods=24, freq="h")  # of the periods, in UTC
@@ -149,7 +150,7 @@ def read_answering(sources, answers):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ModelWarning)
             try:
-                tower, said = read_tower(sources, reading_from(**given), WANTED), ""
+                tower, said = reader.read(sources, reading_from(**given), WANTED), ""
             except InputError as question:
                 said = str(question)
         said += "".join(str(each.message) for each in caught if each.category is ModelWarning)
@@ -173,5 +174,5 @@ def test_every_file_is_read_right_or_questioned(tmp_path, count=80):
         for quantity, levels in profiles.items():
             assert_allclose(tower[quantity].T, levels, rtol=1e-5, err_msg=quantity)
         for quantity, values in fluxes.items():
-            assert_allclose(tower[f"measured_{quantity}"], values, rtol=1e-5, err_msg=quantity)
+            assert_allclose(tower[surface_name(quantity)], values, rtol=1e-5, err_msg=quantity)
     assert unasked > count / 10  # questioning everything would not do

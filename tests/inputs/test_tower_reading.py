@@ -7,9 +7,11 @@ from numpy.testing import assert_allclose
 
 import scm
 from scm.errors import InputError, ModelWarning
-from scm.inputs.tower import Reading, Wanted, read_tower, standard_records
-from scm.inputs.tower.levels import split_height
-from scm.inputs.tower.words import HUMIDITY, MEANS, TURBULENCE
+from scm.inputs import reader
+from scm.inputs.columns.levels import split_height
+from scm.inputs.derived import standard_records
+from scm.inputs.options import Reading
+from scm.inputs.wanted import HUMIDITY, MEANS, TURBULENCE, Wanted
 
 QUANTITIES = Wanted(MEANS + HUMIDITY + TURBULENCE)
 LONG = "time,z,u,v,theta\n2024-05-31 00:00,2,-3,0,290\n2024-05-31 00:00,10,0,-5,291\n"
@@ -22,7 +24,7 @@ def records(tmp_path):
         paths = [tmp_path / f"mast{index}.csv" for index in range(len(contents))]
         for path, content in zip(paths, contents, strict=True):
             path.write_text(content, encoding="utf-8")
-        return standard_records(read_tower(paths, Reading(**options), QUANTITIES), 1e5, average)
+        return standard_records(reader.read(paths, Reading(**options), QUANTITIES), 1e5, average)
 
     return read
 
@@ -53,7 +55,7 @@ def test_layouts_give_the_same_records(records, content, options):
 
 def test_a_dataframe_with_a_time_index():
     frame = pd.DataFrame({"ws_2m": [3.0], "T_2m (degC)": [10.0]}, pd.to_datetime(["2024-05-31"]))
-    assert_allclose(read_tower(frame, Reading(), QUANTITIES).temperature, [[283.15]])
+    assert_allclose(reader.read(frame, Reading(), QUANTITIES).temperature, [[283.15]])
 
 
 @pytest.mark.parametrize(
