@@ -18,7 +18,7 @@ from scm.inputs.series import Series
 from scm.inputs.signs import DESCRIPTIONS
 from scm.inputs.stamps import BareTimes, doubt_about_seconds, written_times
 from scm.inputs.times import carry_midnight, has_zone
-from scm.inputs.variables import ROW, label_of, notes_of, place, texts, times, units_of
+from scm.inputs.variables import ROW, label_of, notes_of, place, row_place, texts, times, units_of
 from scm.inputs.zones import Evidence, Zone, says_local, stated_zone, to_utc
 
 # The share of a period that lies before its stamp.
@@ -104,7 +104,7 @@ def read_clock(
         reading = replace(reading, units={**reading.units, "time": "s"})
         time = written_times(axes, reading)
     main = next(axes[part] for part in ("time", "hour", *TIME_PARTS) if part in axes)
-    at = partial(place, main.data)
+    at = partial(row_place, main.data)
     clock = Clock(label_of(raw), carry_midnight(time, at), at, bare=bare)
     clock.zone = _zone(raw, [each for key, each in axes.items() if key in TIME_PARTS], reading)
     if ends:

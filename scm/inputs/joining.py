@@ -219,8 +219,9 @@ def _with_levels(
 
 
 def _second_value(item: Measurement, row: int) -> InputError:
+    name = name_of(item).replace("values", "value")
     return InputError(
-        f"{place(item.column.series.data, row)}: it gives a second, different value for the same "
-        "time and height. Remove one; check for a time column that is absent or lacks the hour, "
-        "or a change of clocks, which needs its zone, as in --utc-offset Europe/Berlin."
+        f"{place(item.column.series.data, row)}: it gives a second, different {name} for the "
+        "same time and height. Remove one; check for a time column that is absent or lacks the "
+        "hour, or a change of clocks, which needs its zone, as in --utc-offset Europe/Berlin."
     )

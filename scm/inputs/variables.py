@@ -40,11 +40,17 @@ def label_of(holder: Any) -> str:
 
 def place(variable: "DataArray", row: int | None = None) -> str:
     """The start of a message, such as "mast.csv, line 12, column 'T'"."""
-    label = label_of(variable)
+    where = label_of(variable) if row is None else row_place(variable, row)
     if ROW in variable.coords:
-        line = "" if row is None else f", line {variable[ROW].values[row]}"
-        return f"{label}{line}, column '{variable.name}'"
-    return f"{label}{'' if row is None else f', record {row + 1}'}, variable {variable.name}"
+        return f"{where}, column '{variable.name}'"
+    return f"{where}, variable {variable.name}"
+
+
+def row_place(holder: Any, row: int) -> str:
+    """The start of a message about a whole row, such as "mast.csv, line 12"."""
+    if ROW in holder.coords:
+        return f"{label_of(holder)}, line {holder[ROW].values[row]}"
+    return f"{label_of(holder)}, record {row + 1}"
 
 
 def notes_of(attrs: Mapping[Any, Any]) -> str:

@@ -242,7 +242,13 @@ CLOUD = (
     Quantity("cloud_base", "m", "height of the cloud base"),
     Quantity("cloud_top", "m", "height of the cloud top"),
     Quantity(
-        "visibility", "m", "visibility", "visibility_in_air", logarithmic=True, near_ground=(0, 1e6)
+        "visibility",
+        "m",
+        "visibility",
+        "visibility_in_air",
+        logarithmic=True,
+        only_in={"tower": "vis vsby mor zma"},
+        near_ground=(0, 1e6),
     ),
 )
 

@@ -42,7 +42,12 @@ SURFACE_LAYER = (
         possible=(MIN_THETA, MAX_THETA),
     ),
     Quantity(
-        "soil_temperature", "K", "soil temperature", "soil_temperature", near_ground=(175, 360)
+        "soil_temperature",
+        "K",
+        "soil temperature",
+        "soil_temperature",
+        only_in={"tower": "soil_temp soil_t t_soil"},
+        near_ground=(175, 360),
     ),
     Quantity(
         "inversion_strength",
@@ -102,7 +107,7 @@ ENERGY_BALANCE = (
         "surface_downwelling_shortwave_flux_in_air",
         label="downward shortwave",
         aliases="sw_in swd",
-        only_in={"tower": "iswr"},
+        only_in={"tower": "iswr rg rsw_in"},
         near_ground=_ENERGY,
         possible=_ENERGY,
         positive="down",
@@ -114,6 +119,7 @@ ENERGY_BALANCE = (
         "surface_upwelling_shortwave_flux_in_air",
         label="upward shortwave",
         aliases="sw_out swu",
+        only_in={"tower": "rsw_out"},
         near_ground=_ENERGY,
         possible=_ENERGY,
         positive="up",
