@@ -125,6 +125,11 @@ class Scorer:
             series += [scaled.real, scaled.imag] if name in VECTORS else [scaled]
         return series
 
+    @property
+    def residual_points(self) -> list[np.ndarray]:
+        """Where each series of `residuals` lies, as a mask on window, or on (window, z)."""
+        return [self._points[name] for name in self.scales for _ in VECTORS.get(name, [name])]
+
     def scores(self, sampled: Result) -> dict[str, float]:
         found = {"overall_error": float(np.linalg.norm(np.concatenate(self.residuals(sampled))))}
         for name, error in self.errors(sampled, self.available(sampled)).items():
