@@ -11,14 +11,18 @@ _ORIGIN = np.zeros(1)
 _TOP_SHARE = 0.2
 
 
-def initial_profiles(case: Case, z: np.ndarray) -> dict[str, np.ndarray]:
-    """Each field of the air by name, at rising heights. With clouds, θ and q are θl and qt."""
+def initial_profiles(case: Case, z: np.ndarray, least: float = 0.0) -> dict[str, np.ndarray]:
+    """Each field of the air by name, at rising heights. With clouds, θ and q are θl and qt.
+
+    Where a humidity or a tracer goes on falling above its profile's end, it stops at `least`.
+    """
     initial, pressure = case.initial, case.site.surface_pressure
     warmth = _profile(initial.warmth, z)
     theta = thermo.hydrostatic_theta(z, warmth, pressure) if initial.temperature else warmth
     found = {"u": _profile(initial.u, z), "v": _profile(initial.v, z), "theta": theta}
     if case.humid:
-        q = np.maximum(_profile(initial.q or initial.q_total or 0.0, z), 0.0)
+        given = _profile(initial.q or initial.q_total or 0.0, z)
+        q = np.maximum(given, 0.0)
         for _ in range(3):  # vapour lightens the air, and so changes the pressure aloft a little
             if not initial.temperature:
                 ratio = thermo.hydrostatic_exner(z, thermo.virtual_theta(theta, q), pressure)
@@ -31,9 +35,9 @@ def initial_profiles(case: Case, z: np.ndarray) -> dict[str, np.ndarray]:
             share = np.clip(_profile(initial.relative_humidity, z), 0.0, 1.1)
             vapour = share * thermo.saturation_pressure(theta * ratio)
             q = thermo.specific_humidity(vapour, thermo.pressure_from_exner(ratio))
-        found["q"] = q
+        found["q"] = np.maximum(given, least) if initial.relative_humidity is None else q
     for name, tracer in case.tracers or ():
-        found.setdefault(name, np.maximum(_profile(tracer.initial, z), 0.0))
+        found.setdefault(name, np.maximum(_profile(tracer.initial, z), least))
     return found
 
 
