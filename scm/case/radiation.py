@@ -26,6 +26,7 @@ class Radiation(Section):
     model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})
     one_of = ("scheme", "longwave_down", "net")
     rivals = (("shortwave_down", "net"),)
+    partners = ("scheme", "longwave_down")
 
     scheme: (
         Annotated[
@@ -43,7 +44,13 @@ class Radiation(Section):
         Annotated[Varying, _flux("at the ground; with a scheme, in place of the sun", -20, 1600)]
         | None
     ) = None
-    longwave_down: Annotated[Varying, _flux("at the ground", 30, 700)] | None = None
+    longwave_down: (
+        Annotated[
+            Varying,
+            _flux("at the ground; beside a scheme, it sets the sky above the column", 30, 700),
+        ]
+        | None
+    ) = None
     net: Annotated[Varying, _flux("net radiation at the ground, downward", -300, 1300)] | None = (
         None
     )
@@ -90,7 +97,7 @@ class Radiation(Section):
 
     @model_validator(mode="after")
     def _check_pair(self) -> Self:
-        if self.longwave_down is not None and self.shortwave_down is None:
+        if self.scheme is None and self.longwave_down is not None and self.shortwave_down is None:
             raise ParameterError("shortwave_down", "it is missing. For a night, give 0.")
         simple = self.scheme == "cloud_top"
         for key, value in self:

@@ -22,6 +22,8 @@ class Section(BaseModel):
     one_of: ClassVar[tuple[str, ...]] = ()
     # At most one key of each of these groups may be given.
     rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    # Keys of one group that may yet be written together. Set alone, each replaces the other.
+    partners: ClassVar[tuple[str, ...]] = ()
 
     @property
     def derived(self) -> tuple[str, ...]:
@@ -34,8 +36,8 @@ class Section(BaseModel):
             given = [key for key in group if getattr(self, key) is not None]
             if group and group is self.one_of and not given:
                 raise ValueError(f"give one of: {', '.join(group)}.")
-            if len(given) > 1:
-                raise ParameterError(given[1], f"it cannot stand beside `{given[0]}`. Keep one.")
+            if len(given) > 1 and tuple(given) != self.partners:
+                raise ParameterError(given[-1], f"it cannot stand beside `{given[0]}`. Keep one.")
         return self
 
 

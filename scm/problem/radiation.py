@@ -39,7 +39,11 @@ def add_radiation(
         net=record_term(assembly, "net_radiation") if builder.case.surface.land else ZERO,
         temperature=record_term(assembly, "surface_temperature"),
     )
-    given = radiation.shortwave_down, radiation.longwave_down, radiation.net
+    given = (
+        radiation.shortwave_down,
+        None if radiation.scheme else radiation.longwave_down,
+        radiation.net,
+    )
     for quantity, row in zip(given, rows, strict=False):
         if quantity is not None:
             builder.series(quantity, row=row)
@@ -84,6 +88,7 @@ def _sky(
     layers = _layers(case, radiation, assembly.z_face, CloudyLayer if clouds else longwave.Layer)
     above = layers[len(assembly.z) :].view(np.recarray)
     sunlit, smooth = radiation.shortwave_down is None, not (surface.z0m or surface.z0h)
+    measured = radiation.longwave_down
     fluxes = {
         way: Diagnostic(f"longwave_flux_{way}", "W m-2", f"{way}ward longwave flux")
         for way in ("down", "up")
@@ -104,6 +109,7 @@ def _sky(
         changing=len(layers) - 1,
         shortwave_row=rows.shortwave,
         longwave_row=rows.longwave,
+        measured_row=ZERO if measured is None else builder.series(measured),
         temperature_row=rows.temperature,
         down_row=assembly.diagnostic(fluxes["down"]),
         up_row=assembly.diagnostic(fluxes["up"]),

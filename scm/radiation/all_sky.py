@@ -62,7 +62,7 @@ def longwave_down(frame: Frame, sky: CloudySky, layers: Layers) -> None:
         _take_cloud(frame, sky, layers)
         if sky.cover:
             cloud_longwave.stream_down(layers, frame.state.shape[1])
-    frame.profiles[sky.longwave_row, 0] = layers[0].down + sky.cover * layers[0].added_down
+    frame.profiles[sky.longwave_row, 0] += sky.cover * layers[0].added_down
 
 
 def sunshine(frame: Frame, sky: CloudySky, layers: Layers) -> None:

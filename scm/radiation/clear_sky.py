@@ -12,7 +12,7 @@ from typing import Any
 
 from scm.column.frame import DZ, SURFACE_THETA, Frame, true_air
 from scm.column.scheme import Settings
-from scm.compiler.jit import kernel
+from scm.compiler.jit import inlined, kernel
 from scm.constants import HEAT_CAPACITY, REFERENCE_PRESSURE
 from scm.radiation import longwave, sun
 
@@ -44,6 +44,7 @@ class Sky(Settings):
     # Rows of `profiles`, and terms
     shortwave_row: int
     longwave_row: int
+    measured_row: int  # the downward longwave at the ground, or ZERO if the case gives none
     down_row: int
     up_row: int
     temperature_row: int
@@ -78,9 +79,15 @@ def _may_hold(frame: Frame, sky: Sky, layers: Layers) -> bool:
 
 
 def longwave_down(frame: Frame, sky: Sky, layers: Layers) -> None:
+    at = frame.profiles
     sky.holding = _may_hold(frame, sky, layers)
-    if sky.holding:
-        return
+    if not sky.holding:
+        _renew_longwave(frame, sky, layers)
+    at[sky.longwave_row, 0] = at[sky.measured_row, 0] if sky.measured_row else layers[0].down
+
+
+@inlined
+def _renew_longwave(frame: Frame, sky: Sky, layers: Layers) -> None:
     levels, sky.time, sky.water = frame.state.shape[1], frame.layer.time, sky.water_above
     for k in range(levels):
         theta, vapour = true_air(frame, k)
@@ -90,7 +97,8 @@ def longwave_down(frame: Frame, sky: Sky, layers: Layers) -> None:
         sky.water += layers[k].q * layers[k].mass
     longwave.stream_down(layers, sky.changing)
     sky.changing = levels + 1  # the air above the lid is steady, but its lowest face is not
-    frame.profiles[sky.longwave_row, 0] = layers[0].down
+    if sky.measured_row:
+        longwave.match_ground(layers, levels, frame.profiles[sky.measured_row, 0])
 
 
 @kernel

@@ -16,6 +16,9 @@ from scm.radiation.coefficients import ABSORPTION, PLANCK_SHARE
 
 TERMS = len(ABSORPTION)
 _FIT, _SHARE = np.array(ABSORPTION).T.copy(), np.array(PLANCK_SHARE).T.copy()
+# The most that a measured sky adds to a clear one, over what a black cloud at the lid would add.
+# It leaves room for a cloud in a warm inversion.
+_BRIGHTEST_SKY = 2.0
 
 Spectrum = Annotated[np.ndarray, TERMS]
 
@@ -108,6 +111,36 @@ def stream_down(layers: Any, count: int) -> None:
         _emit(layers[k].temperature, layers[k].planck)
     for k in range(count - 1, -1, -1):
         _cross_downward(layers[max(k - 1, 0)], layers[k], layers[k + 1])
+
+
+@kernel
+def match_ground(layers: Any, count: int, measured: float) -> None:
+    """After `stream_down`, change the sky above `count` layers so that `measured` reaches ground.
+
+    More than the clear sky gives is taken for cloud, which shifts each term toward a black body at
+    the temperature above those layers. Less is taken for drier air, which scales each term down.
+    """
+    lid, missing = layers[count], measured - layers[0].down
+    reaching = 0.0
+    for term in range(TERMS):
+        change = _sky_change(lid, term, missing)
+        for k in range(count):
+            change *= layers[k].transmission[term]
+        reaching += change
+    share = min(max(missing / max(reaching, 1e-6), -1.0), _BRIGHTEST_SKY)
+    for term in range(TERMS):
+        change = share * _sky_change(lid, term, missing)
+        for k in range(count, -1, -1):
+            if k < count:
+                change *= layers[k].transmission[term]
+            layers[k].down_terms[term] += change
+            layers[k].down += change
+
+
+@kernel
+def _sky_change(lid: Any, term: int, missing: float) -> float:
+    clear = lid.down_terms[term]
+    return max(lid.planck[term] - clear, 0.0) if missing > 0 else clear
 
 
 @summing_kernel
