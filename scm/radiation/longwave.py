@@ -118,7 +118,8 @@ def match_ground(layers: Any, count: int, measured: float) -> None:
     """After `stream_down`, change the sky above `count` layers so that `measured` reaches ground.
 
     More than the clear sky gives is taken for cloud, which shifts each term toward a black body at
-    the temperature above those layers. Less is taken for drier air, which scales each term down.
+    the temperature above those layers. Less is taken for drier air, which dims each term by a share
+    of its transparency: an opaque term stays opaque, or the highest layers would cool far too fast.
     """
     lid, missing = layers[count], measured - layers[0].down
     reaching = 0.0
@@ -139,8 +140,9 @@ def match_ground(layers: Any, count: int, measured: float) -> None:
 
 @kernel
 def _sky_change(lid: Any, term: int, missing: float) -> float:
-    clear = lid.down_terms[term]
-    return max(lid.planck[term] - clear, 0.0) if missing > 0 else clear
+    clear, black = lid.down_terms[term], lid.planck[term]
+    open_share = max(1 - clear / black, 0.0) if black > 0 else 0.0
+    return open_share * (black if missing > 0 else clear)
 
 
 @summing_kernel

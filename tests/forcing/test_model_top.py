@@ -22,7 +22,7 @@ def balanced(end):
             "q_advection": line(0, 3.6e-8, end),
             "theta_advection": line(0, -9e-5, end),
         },
-        "tracers": {"smoke": {"initial": line(2, 1, end), "source": line(0, 2e-5, end)}},
+        "tracers": {"smoke": {"initial": line(4, 3, end), "source": line(0, 2e-5, end)}},
         "surface": {"no_slip": True, "wtheta": 0, "wq": 0},
         "closure": {"name": "constant", "km": 0},
     }
@@ -36,15 +36,15 @@ def test_advection_that_balances_subsidence_keeps_every_profile(end):
 
 
 def test_a_tendency_above_the_top_acts_as_it_does_in_a_taller_column():
-    pulse = [[0, 0, 0, 0], [0, 0, 1e-4, 0], [0, 0, 0, 0]]
+    heights, pulse = [0, 700, 1000, 1300, 1800], [[0] * 5, [0, 0, 1e-4, 0, 0], [0] * 5]
     keys = {
         "duration": "24 h",
         "forcing.vertical_velocity": -0.01,
-        "forcing.theta_advection": {"time": [0, 2e4, 86400], "z": [0, 700, 1000, 1300], "values": pulse},
-    }  # fmt: skip
-    short = result(balanced(600), keys)
-    tall = result(balanced(600), keys | {"grid": {"top": 1800, "levels": 180}})
-    unwarmed = result(balanced(600), keys | {"forcing.theta_advection": 0})
+        "forcing.theta_advection": {"time": [0, 2e4, 86400], "z": heights, "values": pulse},
+    }
+    short = result(balanced(1800), keys)
+    tall = result(balanced(1800), keys | {"grid": {"top": 1800, "levels": 180}})
+    unwarmed = result(balanced(1800), keys | {"forcing.theta_advection": 0})
     assert (tall["theta"][:, :60] - unwarmed["theta"]).max() > 1.5
     assert short["theta"] == pytest.approx(tall["theta"][:, :60], abs=0.06)
 

@@ -24,8 +24,8 @@ def test_the_schemes_own_flux_changes_nothing():
 
 @pytest.mark.parametrize("scheme", ["clear_sky", "all_sky"])
 def test_the_ground_gets_it_and_so_does_the_flux_profile(scheme):
-    run = evening({"time": [0, 3600], "values": [270, 380]}, scheme)
-    measured = np.interp(run.times, [0, 3600], [270, 380])
+    run = evening({"time": [0, 3600], "values": [305, 380]}, scheme)
+    measured = np.interp(run.times, [0, 3600], [305, 380])
     assert run["longwave_down"] == pytest.approx(measured)
     assert run["longwave_flux_down"][:, 0] == pytest.approx(measured)
 
@@ -39,7 +39,8 @@ def test_a_black_sky_stops_the_cooling_of_the_ground_and_of_the_air():
 
 
 def test_the_columns_own_fog_adds_to_it_up_to_a_black_body():
-    foggy = {"duration": 1, "initial.q_total": {"z": [0, 200, 210], "values": [0.014, 0.014, 5e-3]}}
+    water = {"z": [0, 200, 210, 400], "values": [0.017, 0.017, 0.005, 0.005]}
+    foggy = {"duration": 1, "initial.q": water}
     for measured in (290, 380):
         run = evening(measured, **foggy)
         black = SIGMA * (run["theta"][0, 0] * run["exner"][0, 0]) ** 4
@@ -49,6 +50,14 @@ def test_the_columns_own_fog_adds_to_it_up_to_a_black_body():
 def test_less_than_the_column_itself_emits_leaves_no_negative_flux():
     run = evening(40, duration=1)
     assert run["longwave_down"][0] == 40 and run["longwave_flux_down"].min() > -1e-9
+
+
+@pytest.mark.parametrize("deficit", [10, 40])
+def test_a_dimmer_sky_does_not_chill_the_top_of_the_column(deficit):
+    """Clear air far above the ground cools by a few K a day, however dry the sky above it is."""
+    own = evening()
+    dim = evening(float(own["longwave_down"][0]) - deficit)
+    assert 1 < 24 * (dim["theta"][0, -1] - dim["theta"][-1, -1]) < 6
 
 
 def test_a_scheme_set_alone_still_replaces_given_fluxes():
