@@ -62,7 +62,12 @@ def longwave_down(frame: Frame, sky: CloudySky, layers: Layers) -> None:
         _take_cloud(frame, sky, layers)
         if sky.cover:
             cloud_longwave.stream_down(layers, frame.state.shape[1])
-    frame.profiles[sky.longwave_row, 0] += sky.cover * layers[0].added_down
+    added = layers[0].added_down
+    if sky.measured_row and sky.cover:
+        # What no clear sky can explain of the measurement is hidden by our cloud too.
+        unexplained = frame.profiles[sky.longwave_row, 0] - layers[0].down
+        added -= unexplained * cloud_longwave.opacity(layers, frame.state.shape[1])
+    frame.profiles[sky.longwave_row, 0] += sky.cover * added
 
 
 def sunshine(frame: Frame, sky: CloudySky, layers: Layers) -> None:

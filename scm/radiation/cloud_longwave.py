@@ -50,6 +50,18 @@ def stream_down(layers: Sequence[CloudyLayer], count: int) -> None:
         layer.added_down = total
 
 
+@kernel
+def opacity(layers: Sequence[CloudyLayer], count: int) -> float:
+    """After `stream_down`, the share that the droplets absorb, as a plain mean of the terms."""
+    passed = 0.0
+    for term in range(TERMS):
+        share = 1.0
+        for k in range(count):
+            share *= layers[k].cloud_transmission[term]
+        passed += share
+    return 1 - passed / TERMS
+
+
 @summing_kernel
 def stream_up(layers: Sequence[CloudyLayer], count: int, emissivity: float) -> None:
     """After that and the clear `stream_up`, fill `added_up` to the top of `count` layers."""
