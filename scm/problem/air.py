@@ -13,22 +13,15 @@ from scm.column import frame
 from scm.column.assembly import on_faces
 from scm.column.fields import Diagnostic, Field, times_units
 from scm.column.frame import KH, KM, NONLOCAL
-from scm.problem.builder import ProblemBuilder
+from scm.problem.builder import ProblemBuilder, catalogued, catalogued_field
+from scm.quantities import quantity
 from scm.solver.integrate import Solution
 from scm.surface.prescribed import GivenFlux, given_flux
 from scm.thermodynamics import virtual_flux
 
-_U, _V = (Field(name, "m s-1", place="cell", floor=None) for name in "uv")
-_THETA = Field("theta", "K", place="cell", floor=None)
-_Q = Field("q", "kg kg-1", "specific humidity", "cell", scale=1e-3)
-# What stands for those two in a cloudy run, and the names of their fluxes.
-_CONSERVED = {
-    "theta": (
-        Field("theta_l", "K", "liquid-water potential temperature", "cell", None),
-        "wtheta_l",
-    ),
-    "q": (replace(_Q, name="q_total", meaning="total water"), "wq_total"),
-}
+# What stands for θ and q in a cloudy run.
+_CONSERVED = {"theta": "theta_l", "q": "q_total"}
+_HUMIDITY_SCALE = 1e-3  # its tolerance is in g/kg
 # A tracer's size, for its tolerance, is what its flux builds against this velocity in m/s, or its
 # source in this time in s.
 _TYPICAL_VELOCITY, _TYPICAL_TIME = 0.1, 3600.0
@@ -38,14 +31,16 @@ _NOTABLE_LIFT = 1e-3  # as a share of a field's largest content
 def add_air(builder: ProblemBuilder, initial: Mapping[str, np.ndarray]) -> None:
     case, assembly = builder.case, builder.assembly
     layer = assembly.layer
-    _add(builder, _U, "uw", initial, KM, nonlocal_flux=NONLOCAL + frame.U)
-    _add(builder, _V, "vw", initial, KM, nonlocal_flux=NONLOCAL + frame.V)
+    _add(builder, catalogued_field("u"), "uw", initial, KM, nonlocal_flux=NONLOCAL + frame.U)
+    _add(builder, catalogued_field("v"), "vw", initial, KM, nonlocal_flux=NONLOCAL + frame.V)
     ground: dict[str, Any] = {"given": frame.THERMAL, "value_given": not layer["flux_given"]}
-    _add(builder, _THETA, "wtheta", initial, KH, nonlocal_flux=NONLOCAL + frame.THETA, **ground)
+    theta = catalogued_field("theta")
+    _add(builder, theta, "wtheta", initial, KH, nonlocal_flux=NONLOCAL + frame.THETA, **ground)
     if case.humid:
         ground = {"given": frame.MOISTURE, "value_given": bool(layer["q_given"])}
         mixing: dict[str, Any] = _mixing(case.schmidt) | {"nonlocal_flux": NONLOCAL + frame.Q}
-        _add(builder, _Q, "wq", initial, **mixing, **ground, standard_name="specific_humidity")
+        q = replace(catalogued_field("q"), floor=0.0, scale=_HUMIDITY_SCALE)
+        _add(builder, q, "wq", initial, **mixing, **ground)
         if not case.clouds:
             builder.postprocessors.append(_add_virtual_flux)
     for name, tracer in case.tracers or ():
@@ -73,16 +68,17 @@ def _add(
     flux: str,
     initial: Mapping[str, np.ndarray],
     diffusivity: int,
-    standard_name: str = "",
     **options: Any,
 ) -> None:
     assembly, name = builder.assembly, field.name
     integrated = _content(field, flux, f"time integral of the surface {flux}")
     conserved = builder.case.clouds and name in _CONSERVED
     if conserved:
-        (field, flux), standard_name = _CONSERVED[name], ""
+        stands_in = quantity(_CONSERVED[name])
+        field = replace(field, name=stands_in.name, meaning=stands_in.long_name)
+        flux = f"w{field.name}"
     row = builder.rows[name] = assembly.add_field(field, initial[name], diffusivity, **options)
-    named = {"standard_name": standard_name} if standard_name else {}
+    named = quantity("q").attrs if field.name == "q" else {}
     meaning = f"upward kinematic flux of {field.name}"
     upward = Diagnostic(flux, times_units(field.units, "m s-1"), meaning)
     listed = row < frame.Q  # the output's own table describes these
@@ -137,5 +133,4 @@ def _add_virtual_flux(solution: Solution, times: np.ndarray) -> None:
     fields = solution.fields
     theta, q = (on_faces(fields[name]) for name in ("theta", "q"))
     fields["wthetav"] = virtual_flux(fields["wtheta"], fields["wq"], theta, q)
-    meaning = "upward kinematic flux of virtual potential temperature"
-    solution.declared["wthetav"] = Diagnostic("wthetav", "K m s-1", meaning).describe()
+    solution.declared["wthetav"] = catalogued("wthetav", "face")

@@ -9,6 +9,8 @@ import numpy as np
 from scm.case import Case
 from scm.case.varying import Ramp, Table, Varying, corners, sample, shared_period
 from scm.column.assembly import Assembly
+from scm.column.fields import Description, Diagnostic, Field
+from scm.quantities import quantity as entry_of
 from scm.solver import arrays
 from scm.solver.integrate import Solution
 
@@ -76,6 +78,17 @@ class ProblemBuilder:
         return arrays.Table(
             times, values, rows, period if period < self.case.duration else math.inf
         )
+
+
+def catalogued(name: str, place: str) -> Description:
+    """A quantity of the catalogue as an output variable on "face", "cell" or "series"."""
+    return Diagnostic(name, place=place).describe(**entry_of(name).attrs)
+
+
+def catalogued_field(name: str) -> Field:
+    """A quantity of the catalogue as a field that the solver steps in the cells, with no floor."""
+    entry = entry_of(name)
+    return Field(name, entry.units, entry.long_name, "cell", floor=None)
 
 
 def running_integral(values: np.ndarray, points: np.ndarray) -> np.ndarray:

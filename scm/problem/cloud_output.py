@@ -6,31 +6,24 @@ from scm.clouds.condensation import Condensation
 from scm.column import frame
 from scm.column.assembly import Assembly, on_faces
 from scm.column.cloud import true_theta, with_updraught
-from scm.column.fields import Diagnostic
 from scm.diagnostics import clouds
 from scm.errors import InputError
+from scm.problem.builder import catalogued
 from scm.solver.integrate import Solution
 from scm.thermodynamics import virtual_flux
 
 _SCREEN_HEIGHT = 2.0  # m
-# With their CF standard names.
-VARIABLES = {
-    Diagnostic("q", "kg kg-1", "specific humidity", "cell"): "specific_humidity",
-    Diagnostic("wq", "m s-1", "upward kinematic flux of q"): "",
-    Diagnostic("wthetav", "K m s-1", "upward kinematic flux of virtual potential temperature"): "",
-    Diagnostic("q_liquid", "kg kg-1", "liquid water", "cell"): (
-        "mass_fraction_of_cloud_liquid_water_in_air"
-    ),
-    Diagnostic("cloud_fraction", "1", "cloud fraction", "cell"): (
-        "cloud_area_fraction_in_atmosphere_layer"
-    ),
-    Diagnostic("liquid_water_path", "kg m-2", "liquid water path", "series"): (
-        "atmosphere_mass_content_of_cloud_liquid_water"
-    ),
-    Diagnostic("cloud_cover", "1", "cloud cover", "series"): "cloud_area_fraction",
-    Diagnostic("cloud_base", "m", "height of the cloud base", "series"): "",
-    Diagnostic("cloud_top", "m", "height of the cloud top", "series"): "",
-    Diagnostic("visibility", "m", "visibility at 2 m", "series"): "visibility_in_air",
+_PLACES = {
+    "q": "cell",
+    "wq": "face",
+    "wthetav": "face",
+    "q_liquid": "cell",
+    "cloud_fraction": "cell",
+    "liquid_water_path": "series",
+    "cloud_cover": "series",
+    "cloud_base": "series",
+    "cloud_top": "series",
+    "visibility": "series",
 }
 # Records that only this module reads. No user's name can start so.
 _CLOUD = {
@@ -50,7 +43,7 @@ def record_cloud(assembly: Assembly, own: Condensation) -> None:
 def complete(assembly: Assembly, solution: Solution, times: np.ndarray) -> None:
     """Add the true θ and vapour with their fluxes, the cloud, and its series."""
     fields, z, exner = solution.fields, assembly.z, assembly.constants[frame.EXNER]
-    if taken := sorted(fields.keys() & {declared.name for declared in VARIABLES}):
+    if taken := sorted(fields.keys() & _PLACES.keys()):
         raise InputError(
             f"with clouds, the output keeps the name {taken[0]} for a variable of its own. Rename "
             "the tracer, or the closure's field or diagnostic."
@@ -78,10 +71,8 @@ def complete(assembly: Assembly, solution: Solution, times: np.ndarray) -> None:
         cloud_top=clouds.cloud_top(z, fraction, assembly.z_face[-1]),
         visibility=clouds.visibility(at_screen),
     )
-    for declared, name in VARIABLES.items():
-        solution.declared[declared.name] = declared.describe(
-            **({"standard_name": name} if name else {})
-        )
+    solution.declared.update({name: catalogued(name, place) for name, place in _PLACES.items()})
+    solution.declared["visibility"].attrs["long_name"] += f" at {_SCREEN_HEIGHT:g} m"
 
 
 def _liquid_flux(

@@ -7,36 +7,13 @@ import numpy as np
 from scm.case.radiation import Radiation
 from scm.case.surface import CHARNOCK, Surface
 from scm.column.assembly import Assembly
-from scm.column.fields import Description, Diagnostic
 from scm.constants import GRAVITY
-from scm.problem.builder import ProblemBuilder
+from scm.problem.builder import ProblemBuilder, catalogued
 from scm.solver.integrate import Solution
 from scm.thermodynamics import heat_flux_per_wtheta, latent_flux_per_wq
 
 _USUAL_ALBEDO = 0.23  # without land
 _SEA_ALBEDO = 0.06  # that of ECMWF's model, for diffuse light
-
-_TERMS = {
-    "surface_temperature": ("temperature of the ground's skin", "surface_temperature"),
-    "shortwave_down": (
-        "downward shortwave flux at the ground",
-        "surface_downwelling_shortwave_flux_in_air",
-    ),
-    "longwave_down": (
-        "downward longwave flux at the ground",
-        "surface_downwelling_longwave_flux_in_air",
-    ),
-    "longwave_up": (
-        "upward longwave flux at the ground",
-        "surface_upwelling_longwave_flux_in_air",
-    ),
-    "net_radiation": ("net radiation, downward", "surface_net_downward_radiative_flux"),
-    "latent_heat_flux": ("latent heat flux, upward", "surface_upward_latent_heat_flux"),
-    "ground_heat_flux": (
-        "ground heat flux, downward",
-        "downward_heat_flux_at_ground_level_in_soil",
-    ),
-}
 
 
 class EnergyRows(NamedTuple):
@@ -48,16 +25,10 @@ class EnergyRows(NamedTuple):
     temperature: int
 
 
-def _describe(name: str) -> Description:
-    meaning, standard_name = _TERMS[name]
-    units = "K" if name == "surface_temperature" else "W m-2"
-    return Diagnostic(name, units, meaning, "series").describe(standard_name=standard_name)
-
-
 def record_term(assembly: Assembly, name: str) -> int:
     """A new row, whose first entry reaches the output under that name."""
     row = assembly.profile()
-    assembly.record(name, "series", row, _describe(name))
+    assembly.record(name, "series", row, catalogued(name, "series"))
     return row
 
 
@@ -88,7 +59,7 @@ def complete_balance(builder: ProblemBuilder, solution: Solution, times: np.ndar
         net = arriving - up
         found = {"longwave_up": up, "net_radiation": net, "ground_heat_flux": net - turbulent}
     fields.update(found)
-    solution.declared.update({name: _describe(name) for name in found})
+    solution.declared.update({name: catalogued(name, "series") for name in found})
     if not land:
         comment = "What the other terms leave; no soil is modelled"
         solution.declared["ground_heat_flux"].attrs["comment"] = comment

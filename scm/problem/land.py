@@ -7,12 +7,13 @@ import numpy as np
 
 from scm.case.land import Land, SoilProfile
 from scm.column.assembly import Geometry, centres
-from scm.column.fields import Description, Field
+from scm.column.fields import Description
 from scm.column.frame import THETA
 from scm.constants import GRAVITY, LATENT_HEAT, SUBLIMATION_HEAT
-from scm.problem.builder import ProblemBuilder
+from scm.problem.builder import ProblemBuilder, catalogued_field
 from scm.problem.energy_terms import EnergyRows, record_term
 from scm.problem.soil_water import add_store
+from scm.quantities import quantity
 from scm.similarity import Family
 from scm.solver.integrate import Solution
 from scm.surface.land import LandSurface, land_surface
@@ -20,7 +21,7 @@ from scm.surface.presets import Ground
 from scm.surface.soil import soil_faces
 from scm.thermodynamics import exner, heat_flux_per_wtheta, latent_flux_per_wq
 
-_SOIL = Field("soil_temperature", "K", "soil temperature", "cell", floor=None)
+_SOIL = catalogued_field("soil_temperature")
 _DEPTH = {
     "long_name": "depth below the ground",
     "units": "m",
@@ -81,7 +82,7 @@ def _add_soil(builder: ProblemBuilder, ground: Ground, air: float) -> tuple[int,
     row = assembly.add_field(
         _SOIL, start, assembly.profile(np.full(len(depth), diffusivity)), geometry=geometry
     )
-    attrs = _SOIL.describe(standard_name="soil_temperature").attrs
+    attrs = quantity(_SOIL.name).attrs
     assembly.record(_SOIL.name, "state", row, Description(("time", "depth"), attrs))
     builder.postprocessors.append(functools.partial(_add_depth, depth))
     return row, float(depth[0])

@@ -7,9 +7,8 @@ import numpy as np
 from scm.case.surface import CHARNOCK, SATURATED
 from scm.column import frame
 from scm.column.definition import BoundClosure
-from scm.column.fields import Diagnostic
 from scm.constants import GRAVITY, HEAT_CAPACITY
-from scm.problem.builder import ProblemBuilder
+from scm.problem.builder import ProblemBuilder, catalogued
 from scm.problem.energy_terms import EnergyRows
 from scm.problem.land import add_land
 from scm.problem.radiation import add_cloud_top, add_radiation
@@ -91,8 +90,8 @@ def _add_roughness(builder: ProblemBuilder) -> None:
     z0m, z0h = surface.roughness
     if surface.z0m == CHARNOCK:
         z0m = min(sea.FIRST_GUESS, 0.01 * assembly.z[0])
-        for name, row, of in (("z0m", frame.Z0M, "momentum"), ("z0h", frame.Z0H, "heat")):
-            assembly.diagnostic(Diagnostic(name, "m", f"roughness length for {of}", "series"), row)
+        assembly.record("z0m", "series", frame.Z0M, catalogued("z0", "series"))
+        assembly.record("z0h", "series", frame.Z0H, catalogued("z0h", "series"))
     # With u* and the fluxes given, roughness plays no part; any value serves.
     z0m = z0m or z0h or 0.01 * assembly.z[0]
     builder.series(z0m, row=frame.Z0M)
