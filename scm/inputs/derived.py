@@ -113,6 +113,28 @@ def standard_records(
     return records.drop_vars(["uw", "vw", "uv_covariance"], errors="ignore")
 
 
+def in_run_terms(tower: xr.Dataset, pressure: float | None, average: float | None) -> xr.Dataset:
+    """The standard records as a run gives them: with θ referred to 1000 hPa, u* and each σ.
+
+    A run has one surface pressure, which is kept in the attribute `surface_pressure`: the given
+    one in Pa, else the median of the measured ones, else 1000 hPa. With it, the run's temperatures
+    are the tower's whatever the barometer does.
+    """
+    if pressure is None and "pressure" in tower:
+        pressure = float(tower.pressure.median().round())
+    pressure = pressure or REFERENCE_PRESSURE
+    records = standard_records(tower, pressure, average)
+    for name in {"theta", "surface_theta"} & {*records.data_vars}:
+        records[name] = records[name] * records.temperature_over_theta / exner(pressure)
+    roots = {"stress": "ustar"} | {name: roots[0] for name, roots in VARIANCES.items()}
+    if "sigma_u" not in tower and "u_variance" not in tower:
+        roots["u_variance"] = "sigma_speed"
+    for name in roots.keys() & {*records.data_vars}:
+        records[roots[name]] = records[name].clip(min=0) ** 0.5
+    records.attrs |= {"surface_pressure": pressure, "theta_as_given": int("theta" in tower)}
+    return records.drop_vars([*roots, *_NEVER_MISSING], errors="ignore")
+
+
 def _turn_into_the_wind(records: xr.Dataset) -> None:
     """Rotate the variances of u and v, if the file gives their covariance and their means."""
     if not {"u_variance", "v_variance"} & {*records.data_vars}:

@@ -1,4 +1,5 @@
-"""A mast's records, or a variable of any NetCDF file, as a case's values: see docs/masts.md.
+"""A mast's records as a whole case, or as the values of single keys: see docs/nights.md.
 
-The files are read by `scm.inputs.tower`. Importing this package imports xarray.
+`record` screens and averages them, and `periods` splits them. `base` makes a case of one `window`
+of the record, from its `air`, its `ground` and the site's `roughness`. `keys` serves single keys.
 """

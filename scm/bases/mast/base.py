@@ -1,0 +1,169 @@
+"""A whole case from a mast's record and the site's position."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from scm.bases.case_draft import PROCESS_KEYS, BaseFiles, CaseDraft
+from scm.bases.mast import air, ground
+from scm.bases.mast.record import read_record
+from scm.bases.mast.roughness import roughness
+from scm.bases.mast.splitting import Period, extent, split
+from scm.bases.mast.window import PeriodError, Window
+from scm.bases.records import setting
+from scm.case.geometry import grid_faces
+from scm.case.keys import Grid
+from scm.errors import InputError
+from scm.parameters import ParameterError
+from scm.radiation.sun import DAY
+
+MAX_GAP = 3600.0  # s
+_TOP, _LEVELS = 1500.0, 48
+_FINEST, _CELL_PER_ROUGHNESS = 1.0, 20  # the lowest cell in m, and in roughness lengths
+_SUBMESO = 0.2  # m/s, as at flat sites
+
+
+def mast_case(base: BaseFiles, draft: CaseDraft) -> None:
+    """Without `start`, the case is the first night that can be run."""
+    record = site_record(base, draft)
+    max_gap = setting(base.options, "max_gap")
+    refusals = []
+    for period in _candidates(record, draft):
+        window = Window(record, period, MAX_GAP if max_gap is None else max_gap)
+        try:
+            keys = _keys(window, draft)
+        except PeriodError as refusal:
+            refusals.append(refusal)
+            continue
+        if "time_zone" not in record.attrs:
+            draft.warnings.append(
+                f"{window.name} states no time zone, and its times are taken as UTC for the sun. "
+                "To confirm or change that, give `layout: {utc_offset: 0}` beside `file`."
+            )
+        draft.start_from({"name": base.paths[0].stem.split(".")[0]} | keys)
+        draft.set_default("closure.name", "unified_edmf")
+        return
+    if len(refusals) > 1:
+        raise InputError(f"none of the mast's nights can be run. The first is {refusals[0]}")
+    raise refusals[0]
+
+
+def site_record(base: BaseFiles, draft: CaseDraft) -> xr.Dataset:
+    layout = base.options.get("layout")
+    if isinstance(layout, Path):
+        draft.files = tuple(dict.fromkeys((*draft.files, layout)))
+    return draft.read(_with_roughness, base.paths, layout, draft.said("site.surface_pressure"))
+
+
+def position(draft: CaseDraft) -> tuple[float, float]:
+    for key in ("site.latitude", "site.longitude"):
+        if draft.said(key) is None:
+            raise ParameterError(
+                key,
+                "it is missing, and a mast's nights depend on it. Give the position, as in "
+                "`site: {latitude: 37.65, longitude: -96.74}`.",
+            )
+    return draft.said("site.latitude"), draft.said("site.longitude")
+
+
+def _with_roughness(paths: Sequence[Path], layout: Any, pressure: float | None) -> xr.Dataset:
+    """The record. Its attributes `z0m` and `z0h` are the site's, or None."""
+    record = read_record(paths, layout, pressure)
+    for name, sensors in {"speed": "anemometers", "theta": "thermometers"}.items():
+        heights = record.z.values[record[name].notnull().any("time")] if name in record else []
+        if len(heights) < 2:
+            raise InputError(
+                f"{record.attrs['observations']}: a mast as `base` needs {sensors} at two heights "
+                f"or more. The columns that were understood are: {record.attrs['columns_used']}. "
+                "See `scm inspect`, and name yours in a `layout` beside `file`."
+            )
+        record.attrs[f"highest_{name}"] = float(heights[-1])
+    z0m, z0h = roughness(record)
+    return record.assign_attrs(z0m=z0m, z0h=z0h)
+
+
+def _candidates(record: xr.Dataset, draft: CaseDraft) -> Iterator[Period]:
+    """Without `duration`, a run lasts until the end of its first night."""
+    site, whole = position(draft), extent(record)
+    start, duration = draft.said("start"), draft.said("duration")
+    if start and duration:
+        yield Period(start, duration)
+        return
+    span = Period(start, (whole.end - start).total_seconds()) if start else whole
+    rest = Period(span.start, DAY if span.duration <= 0 else min(span.duration, DAY))
+    nights = split(record, span, "night", *site) or [rest]
+    if start:
+        waiting = (nights[0].start - start).total_seconds()
+        yield Period(start, waiting + nights[0].duration) if waiting < DAY else rest
+    else:
+        yield from (Period(night.start, duration or night.duration) for night in nights)
+
+
+def _keys(window: Window, draft: CaseDraft) -> dict[str, Any]:
+    window.check_is_recorded()
+    record, pressure = window.record, window.record.attrs["surface_pressure"]
+    lengths, notes = ground.roughness_keys(record, draft)
+    z0m, z0h = (ground.typical(lengths, key, draft) for key in ("z0m", "z0h"))
+    grid = _grid(record, max(z0m, z0h), draft)
+    own = {key: value for key in Grid.model_fields if (value := draft.said(f"grid.{key}"))}
+    faces = grid_faces(Grid.model_construct(**grid | own))
+    lid = float(faces[-1])
+    theta = air.theta_column(window, lid, z0h)
+    columns = air.wind_columns(window, lid, z0m) | {"theta": theta}
+    if humid := _is_humid(window, draft):
+        columns["q"] = air.humidity_column(window, theta, pressure)
+    keys = air.air_keys(window, columns, faces, draft.said("forcing.target_wind.z"))
+    cloudy = humid and "clouds" not in draft.ignored and not _is_off(draft, "clouds")
+    below = ground.ground_keys(window, columns, cloudy, draft, notes)
+    keys["initial"] |= below.pop("initial", {})
+    below["surface"] |= lengths
+    notes += _air_notes(window, columns, keys["forcing"]["target_wind"]["z"], draft)
+    return (
+        keys
+        | below
+        | {
+            "description": f"{window.name}: {'; '.join(notes)}",
+            "start": window.period.start,
+            "duration": window.period.duration,
+            "site": {"surface_pressure": pressure},
+            "grid": grid,
+            **({"clouds": {}} if cloudy else {}),
+        }
+    )
+
+
+def _grid(record: xr.Dataset, roughness: float, draft: CaseDraft) -> dict[str, Any]:
+    top = draft.said("grid.top") or max(_TOP, 3 * float(record.z[-1]))
+    levels = draft.said("grid.levels") or _LEVELS
+    # The centre of the lowest cell lies no higher than the lowest sensor.
+    first = min(max(_FINEST, _CELL_PER_ROUGHNESS * roughness), 2 * float(record.z[0]))
+    first = round(max(first, 4 * roughness), 3)
+    stretched = {"first_spacing": first} if first * levels < top else {}
+    return {"top": top, "levels": levels} | stretched
+
+
+def _is_humid(window: Window, draft: CaseDraft) -> bool:
+    """Vapour is stepped only where it is needed: for fog that can be checked, or for the user."""
+    if "q" not in window.record or "moisture" in draft.ignored:
+        return False
+    keys = ("surface.land", *PROCESS_KEYS["moisture"])
+    if any(draft.said(key) is not None and not _is_off(draft, key) for key in keys):
+        return True
+    wants_fog = "visibility" in window.record and not _is_off(draft, "clouds")
+    return wants_fog and bool(len(window.profile("q")[0]))
+
+
+def _is_off(draft: CaseDraft, key: str) -> bool:
+    return str(draft.said(key)).lower() == "false"
+
+
+def _air_notes(
+    window: Window, columns: dict[str, air.Column], held_at: float, draft: CaseDraft
+) -> list[str]:
+    record, own = window.record, draft.said("forcing") or {}
+    notes = [f"wind held at {held_at:g} m"] * (not any("geostrophic" in key for key in own))
+    notes += ["wind from the west, for want of a vane"] * (not len(window.profile("u")[0]))
+    notes += [f"air nudged above {columns['theta'].highest:g} m"] * ("nudging" not in own)
+    return [*notes, f"{record.attrs['spikes']} spikes screened"]

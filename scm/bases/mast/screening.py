@@ -1,0 +1,72 @@
+"""Finding the spikes in a mast's records, before they are averaged."""
+
+import numpy as np
+import xarray as xr
+from numpy.lib.stride_tricks import sliding_window_view
+
+from scm.inputs.clock import time_step
+
+_WIND = ("u", "v", "speed")
+_MOMENTS = ("uw", "vw", "stress", "uv_covariance", "u_variance", "v_variance", "w_variance", "tke")
+_VELOCITIES = ("ustar", "surface_ustar", "sigma_u", "sigma_v", "sigma_w", "sigma_speed")
+# The least departure from its neighbours in time that makes a value a spike, in SI units. These
+# are our own choice: real gusts and bursts of turbulence seldom reach them in ten minutes.
+_LEAST_SPIKE = {
+    **dict.fromkeys(_WIND, 4.0),
+    **dict.fromkeys(("temperature", "theta", "dew_point"), 3.0),
+    **dict.fromkeys(("q", "mixing_ratio"), 3e-3),
+    **dict.fromkeys(_MOMENTS + _VELOCITIES, 1.0),
+    **dict.fromkeys(("theta_variance", "sigma_theta"), 2.0),
+    "surface_temperature": 6.0,
+    "relative_humidity": 0.3,
+    "wtheta": 0.25,
+}
+_TEN_MINUTES = np.timedelta64(10, "m")
+_NEIGHBOURS = 3  # on either side in time
+_DEVIATIONS = 8.0  # times the neighbours' median departure, about five standard deviations
+# No jet is this much faster, in m/s, than the levels on both sides, with this shear in 1/s.
+_LONE_SPEED, _LONE_SHEAR = 2.0, 0.15
+
+
+def screened(tower: xr.Dataset) -> xr.Dataset:
+    """A copy with gaps in place of the spikes. The attribute `spikes` counts the values lost."""
+    slowness = np.sqrt(max(time_step(tower.time.values) / _TEN_MINUTES, 1.0))
+    spikes = {
+        name: _spikes_in_time(tower[name].values, slowness * least)
+        for name, least in _LEAST_SPIKE.items()
+        if name in tower
+    }
+    if winds := [name for name in _WIND if name in spikes]:
+        # A faulty anemometer spoils all that it measures.
+        faulty = np.any([spikes[name] for name in winds], axis=0) | _lone_levels(tower)
+        for name in spikes.keys() & {*_WIND, *_MOMENTS, *_VELOCITIES, "wtheta"}:
+            if "z" in tower[name].dims:
+                spikes[name] |= faulty & np.isfinite(tower[name].values)
+    clean = tower.assign({name: tower[name].where(~found) for name, found in spikes.items()})
+    return clean.assign_attrs(spikes=int(sum(found.sum() for found in spikes.values())))
+
+
+def _spikes_in_time(values: np.ndarray, least: float) -> np.ndarray:
+    """Values far from the running median, which follows a front but not a spike."""
+    found = np.zeros(values.shape, bool).reshape(len(values), -1)
+    for level, series in enumerate(values.reshape(len(values), -1).T):
+        known = np.isfinite(series)
+        if known.sum() <= 2 * _NEIGHBOURS:
+            continue
+        padded = np.pad(series[known], _NEIGHBOURS, "edge")
+        around = sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
+        departures = np.abs(around - np.median(around, axis=1, keepdims=True))
+        limit = np.maximum(least, _DEVIATIONS * np.median(departures, axis=1))
+        found[known, level] = departures[:, _NEIGHBOURS] > limit
+    return found.reshape(values.shape)
+
+
+def _lone_levels(tower: xr.Dataset) -> np.ndarray:
+    """Where the wind is far faster, or far slower, than both just above and just below."""
+    all_speeds = (tower.speed if "speed" in tower else np.hypot(tower.u, tower.get("v", 0))).values
+    levels = np.flatnonzero(np.isfinite(all_speeds).any(axis=0))
+    rise = np.diff(all_speeds[:, levels], axis=1)
+    sharp = np.abs(rise) > np.maximum(_LONE_SPEED, _LONE_SHEAR * np.diff(tower.z.values[levels]))
+    found = np.zeros(all_speeds.shape, bool)
+    found[:, levels[1:-1]] = sharp[:, :-1] & sharp[:, 1:] & (rise[:, :-1] * rise[:, 1:] < 0)
+    return found
