@@ -146,7 +146,7 @@ def draw_work_precision(ours, plain, path: Path):
     from scm.plots.style import REFERENCE_GREY, save_figure, style
 
     with style():
-        figure = Figure(figsize=(6.5, 4))
+        figure = Figure(figsize=(6.5, 4), layout="constrained")
         panel = figure.subplots()
         panel.loglog(1e3 * ours[:, 0], ours[:, 1], "o-", label="ktheory-scm")
         panel.loglog(1e3 * plain[:, 0], plain[:, 1], "s--", label="NumPy and solve_banded")

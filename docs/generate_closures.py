@@ -75,7 +75,7 @@ def draw() -> None:
     ri = np.linspace(0, 0.7, 701)
     lines = ["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3))]
     with style():
-        figure = Figure(figsize=(10, 7))
+        figure = Figure(figsize=(10, 7), layout="constrained")
         for panels, (title, names) in zip(
             figure.subplots(2, 2, sharex=True, sharey=True), PANELS.items(), strict=True
         ):

@@ -12,7 +12,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from scm.cli import main
-from scm.plots.style import BLACK, letter_panels, save_figure, style
+from scm.plots.panels import Axis, Curve, page, scatter
+from scm.plots.style import BLACK, COLOURS, save_figure
 from scm.studies.references.built_in import FOLDER
 
 USUAL_RATE = 0.25  # K/h, that of GABLS1 itself
@@ -40,19 +41,18 @@ def ratios() -> dict[str, pd.DataFrame]:
 
 
 def figure(found: dict[str, pd.DataFrame]) -> Figure:
-    with style():
-        drawing = Figure(figsize=(13, 4))
-        panels = drawing.subplots(1, len(LABELS))
-        for panel, (name, label) in zip(panels, LABELS.items(), strict=True):
-            for source, table in found.items():
-                marks, colour = ("s", BLACK) if source == LES else (".-", None)
-                panel.plot(table.index, table[name], marks, color=colour, label=source)
-            panel.set(title=label, xlabel="cooling rate (K/h)", xlim=(0, 2.1), ylim=(0, None))
-        panels[0].set_ylabel(f"ratio to the value at {USUAL_RATE} K/h")
-        letter_panels(panels)
-        entries = panels[0].get_legend_handles_labels()
-        drawing.legend(*entries, loc="outside lower center", ncols=len(found))
-    return drawing
+    looks = [{"color": colour, "marker": "."} for colour in COLOURS[: len(found) - 1]]
+    looks.append({"color": BLACK, "marker": "s", "ls": ""})  # the LES comes last
+    rate = Axis("cooling rate (K/h)", limits=(0, 2.1))
+    ratio = Axis(f"ratio to the value at {USUAL_RATE} K/h", limits=(0, None))
+    panels = []
+    for name, label in LABELS.items():
+        marks = [
+            Curve(table.index, table[name], look, key=source)
+            for (source, table), look in zip(found.items(), looks, strict=True)
+        ]
+        panels.append(scatter(rate, ratio, marks, title=label))
+    return page(panels, "GABLS1 under strong cooling")
 
 
 if __name__ == "__main__":

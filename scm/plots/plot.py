@@ -16,7 +16,6 @@ from scm.errors import InputError
 from scm.output.clock import elapsed_at, is_clock_time
 from scm.output.netcdf import read_output
 from scm.plots.run.records import record_at
-from scm.plots.style import finished
 from scm.units import quantity
 
 Output = xr.Dataset | str | os.PathLike[str]
@@ -52,7 +51,8 @@ def plot(
             name with `_section` gives its time–height section, and with `_series` its values at
             `heights`. An unknown name gets the list of panels, of other output too.
         times: The times of the profiles, in s since the start or as text such as `"3 h"`. A
-            run with a date also takes `"06:00"` or `"2024-11-11 06:00"`. The default is the end.
+            run with a date also takes `"06:00"` or `"2024-11-11 06:00"`. The default is the end;
+            the usual figure of a run whose cloud has gone by then shows it at its thickest.
         heights: The heights of time series in m, or those of a tower's levels to keep.
         top: The top of the height axis in m.
 
@@ -82,12 +82,14 @@ def plot(
     for name in [name for name in options if name not in taken]:
         first = _selected(first, name, options.pop(name))
     try:
-        return finished(draw(outputs if kind == "run" else first, **options), kind)
+        figure: Figure = draw(outputs if kind == "run" else first, **options)
     except (KeyError, AttributeError, IndexError) as error:
         raise InputError(
             f"{first.encoding.get('source', 'the dataset')} lacks part of what the figure needs "
             f"({error}). Give it as it was written."
         ) from error
+    figure.set_label(kind)
+    return figure
 
 
 def _labelled(given: Any) -> dict[str, xr.Dataset]:
@@ -170,13 +172,7 @@ def _height(top: Any) -> float:
 def _selected(dataset: xr.Dataset, option: str, values: Any) -> xr.Dataset:
     """Meet a choice that the figure does not take, by giving it part of the data."""
     kind = dataset.attrs["kind"]
-    if option == "heights" and kind in ("tower", "profile_fit"):
-        levels = dataset.z.values
-        kept = np.isclose(levels[:, None], values)
-        if not kept.any(axis=0).all():
-            raise InputError(f"heights: choose from {', '.join(f'{z:g}' for z in levels)} m.")
-        return dataset.isel(z=kept.any(axis=1))
-    if option == "times" and kind in ("sweep", "run_diagnosis") and "time" in dataset.dims:
+    if option == "times" and kind == "run_diagnosis" and "time" in dataset.dims:
         if len(values) > 1 or dataset.elapsed.dims != ("time",):
             raise InputError(f"times: the figure of a {kind} shows one common time. Give one.")
         return dataset.isel(time=slice(record_at(dataset, values[0]) + 1))

@@ -40,17 +40,17 @@ def test_profiles_at_times_have_the_reference_only_within_its_period(result):
 
 
 @pytest.mark.parametrize(
-    ("choices", "drawn"),
+    ("choices", "drawn", "spread"),
     [
-        ({"panels": "kh,ri"}, False),
-        ({"panels": "theta", "times": "3h"}, False),
-        ({"panels": "kh,ustar"}, True),
-        ({"panels": "hodograph"}, True),
+        ({"panels": "kh,ri"}, False, False),
+        ({"panels": "theta", "times": "3h"}, False, False),
+        ({"panels": "kh,ustar"}, True, True),
+        ({"panels": "hodograph"}, True, False),
     ],
 )
-def test_the_legend_names_the_reference_only_if_it_is_drawn(result, choices, drawn):
+def test_the_legend_names_the_reference_only_if_it_is_drawn(result, choices, drawn, spread):
     labels = [text.get_text() for text in scm.plot(result, **choices).legends[0].texts]
-    assert ("gabls1_les" in labels) == ("± its spread" in labels) == drawn
+    assert ("gabls1_les" in labels, "± its spread" in labels) == (drawn, spread)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_plugins_diagnostic_is_drawn_for_the_member_that_has_it():
     result = scm.compare("gabls1", ["sorbjan", marked])
     (panel,) = scm.plot(result, panels="twice", top=400).axes
     np.testing.assert_allclose(panel.lines[1].get_xdata(), 2 * result.z_face)
-    assert np.isnan(best_line(panel)).all() and panel.get_xlabel() == "twice (m)"
+    assert np.isnan(best_line(panel)).all() and panel.get_xlabel() == "2 z (m)"
 
 
 def test_a_stored_comparison_takes_the_new_choices(scm_command):

@@ -10,7 +10,8 @@ from helpers import ROOT
 from matplotlib.figure import Figure
 
 import scm
-from scm.plots.style import clear_legend, units_text
+from scm.plots.panels import Curve, page, scatter
+from scm.quantities import units_text
 
 FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("format_*/*.nc"))
 
@@ -99,11 +100,10 @@ def test_the_command_overlays_the_files_that_share_one_figure(scm_command, run):
 
 @pytest.mark.parametrize("crowded", [False, True])
 def test_a_legend_hides_no_data(crowded):
-    axes = Figure().add_subplot()
     x = np.linspace(0, 1, 2000)
     y = np.sin(90 * x) if crowded else np.maximum(x, 1 - x)
-    axes.plot(x, y, label="data")
-    box = clear_legend(axes).get_window_extent()
+    (axes,) = page([scatter("u", "v", [Curve(x, y, label="data")])], "").axes
+    box = axes.get_legend().get_window_extent()
     assert box.count_contains(axes.transData.transform(np.column_stack([x, y]))) == 0
 
 

@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 import scm
-from scm.plots import figure_for
 from scm.plots.sweep.view import view_of_dataset, view_of_file
-from scm.plots.sweep.words import STABILITY
 
 WIND, Z0 = "forcing.geostrophic_u", "surface.z0m"
 pytestmark = pytest.mark.filterwarnings("ignore::scm.ModelWarning")
@@ -48,8 +46,9 @@ def test_a_grid_shows_two_keys_at_the_last_time_with_the_rest_held(swept):
     )
     assert (view.members, view.hours, view.status[:, 1].tolist()) == (36, 0.5, [2, 2])
     np.testing.assert_array_equal(view.status, shown.status)
-    np.testing.assert_array_equal(view.panels["friction velocity u* (m/s)"], shown.ustar)
-    np.testing.assert_array_equal(view.panels[STABILITY], shown.bl_height / shown.obukhov_length)
+    np.testing.assert_array_equal(view.panels["ustar"].values, shown.ustar)
+    stability = view.panels["stability"].values
+    np.testing.assert_array_equal(stability, shown.bl_height / shown.obukhov_length)
 
 
 def test_a_sample_shows_each_members_own_end(swept):
@@ -57,14 +56,14 @@ def test_a_sample_shows_each_members_own_end(swept):
     result, view = swept(vary, samples=6, variables=["surface_limit", "u"])
     assert (view.hours, [key.name for key in view.keys]) == (None, list(vary))
     np.testing.assert_array_equal(view.keys[1].values, result.duration)
-    (values,) = view.panels.values()
+    ((_, values),) = view.panels.values()
     assert result.surface_limit.isnull().any()
     np.testing.assert_array_equal(values, result.surface_limit)
 
 
 def test_profiles_alone_show_the_mean_of_each_members_own_levels(swept):
     result, view = swept({"grid.levels": [8, 16, 1]}, variables=["u"])
-    (values,) = view.panels.values()
+    ((_, values),) = view.panels.values()
     np.testing.assert_allclose(values, result.u.isel(time=-1).mean("level"), rtol=1e-14)
 
 
@@ -74,7 +73,7 @@ def test_profiles_alone_show_the_mean_of_each_members_own_levels(swept):
 def test_panels_without_tick_labels_have_the_limits_of_those_with_them(case, vary, samples):
     result = scm.sweep(case, vary, samples=samples, workers=1)
     result["ustar"] = result.ustar.where(result[WIND] > 6)  # alone, its panel would be narrower
-    panels = figure_for(result).axes
+    panels = scm.plot(result).axes
     panels = [axes for axes in panels if axes.get_label() != "<colorbar>"]
     assert [bool(axes.get_xlabel()) for axes in panels] == [False] * 3 + [True] * 3
     assert len({axes.get_xlim() for axes in panels}) == 1

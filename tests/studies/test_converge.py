@@ -67,7 +67,7 @@ def test_a_grid_that_fails_is_left_out_with_a_warning():
     with pytest.warns(scm.ModelWarning, match="×8 is left out"):
         found = scm.converge(scm.load_case("gabls1", {"solver.max_steps": most}))
     assert found.error[-2].isnull().all() and "steps" in found.notes.values[-2]
-    assert len(scm.plot(found, panels=["theta", "wind_profile"]).axes) == 3
+    assert len(scm.plot(found, panels=["theta", "wind_profile"]).axes) == 2
 
 
 def test_a_still_column_has_no_error():

@@ -7,7 +7,6 @@ from conftest import ROOT
 from matplotlib.text import Text
 
 import scm
-from scm.plots.run.figure import figure
 from scm.studies.references import default_reference, load_reference
 from scm.studies.references.built_in import BUILT_IN, belongs_to, built_in_reference, table_paths
 
@@ -102,7 +101,7 @@ def test_dephy_gabls1_is_gabls1(shared_data, form):
 def test_run_figure_shows_the_les_only_for_gabls1(wind, shown):
     run = scm.run(scm.load_case(CASE, {"name": "x", "forcing.geostrophic_u": wind}))
     run.attrs["case"] = run.attrs["case"].replace("sorbjan", "a_plugin_that_is_not_loaded")
-    assert any("LES" in text.get_text() for text in figure(run).findobj(Text)) == shown
+    assert any("LES" in text.get_text() for text in scm.plot(run).findobj(Text)) == shown
 
 
 def test_les_for_another_set_up_warns():

@@ -8,7 +8,6 @@ import pytest
 import xarray as xr
 
 import scm
-from scm.plots import figure_for
 
 WIND = "forcing.geostrophic_u"
 SHORT = ("gabls1", "--set", "duration=1 h", "--set", "grid.levels=16")
@@ -71,7 +70,7 @@ def test_the_stability_map_runs_from_weakly_to_very_stable(scm_command):
     assert (np.diff(stability, axis=0) < 0).all()
     assert (np.diff(stability, axis=1) > 0).all()
     assert stability[-1, 1] < 10 < stability[0, -1]
-    panel, bar = figure_for(result).axes[:2]
+    panel, bar = scm.plot(result, panels="stability").axes
     names = [text.get_text() for text in bar.get_yticklabels()]
     drawn = panel.collections[0].get_array().T[:, ::-1]  # the figure sorts the rates
     assert names[int(drawn[0, -1])].startswith("very stable")
@@ -112,6 +111,6 @@ def test_the_file_meets_cf_but_for_the_dots_in_its_keys(scm_command, words):
 )
 def test_every_shape_has_a_figure_in_which_names_stay_text(vary, options):
     case = scm.load_case("gabls1", {"duration": 600, "grid.levels": 16, "name": r"$\bad$"})
-    figure = figure_for(scm.sweep(case, vary, **{"variables": ["ustar"]} | options))
+    figure = scm.plot(scm.sweep(case, vary, **{"variables": ["ustar"]} | options))
     figure.draw_without_rendering()  # would raise on the unknown symbol
     assert figure.get_suptitle().startswith(r"\$\bad\$")

@@ -1,33 +1,34 @@
 """The figure of a run's diagnosis."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
-from matplotlib.ticker import FixedLocator
 
 from scm.analysis.runs import METHODS
 from scm.output.clock import hours_text
-from scm.plots.analysis.scaled_moments import points, say_empty, similarity_axes
-from scm.plots.style import (
-    BLACK,
-    BLUE,
-    COLOURS,
-    REFERENCE_GREY,
-    VERMILION,
-    chosen_panels,
-    clear_legend,
-    letter_panels,
+from scm.plots.analysis.common import note_if, points, similarity_panel
+from scm.plots.choices import check_top, chosen_panels
+from scm.plots.panels import (
+    Axis,
+    Curve,
+    Field,
+    Mark,
+    Panel,
+    Points,
+    axis_of,
+    classes,
     literal,
-    style,
+    page,
+    profile,
+    scatter,
+    section,
+    time_axis,
 )
-from scm.plots.time_axis import time_axis
+from scm.plots.panels.kinds import TALL
+from scm.plots.style import BLACK, COLOURS, REFERENCE_GREY, VERMILION
 from scm.similarity import family
 from scm.similarity.regimes import REGIMES
 from scm.towers.mixing_lengths import HYBRID
@@ -35,37 +36,26 @@ from scm.turbulence.gradient_method import scaled_moments
 
 _LEAST_ZETA, _GREATEST_ZETA = -20, 3
 _REGIME_COLOURS = ("#ffffff", *COLOURS[:6], "#F0E442", "#555555", "#e6e6e6")
-_DOTS: dict[str, Any] = {"marker": ".", "linestyle": "", "color": BLUE, "markersize": 5}
-_AGAINST_HEIGHT = ("sigma_w", "sigma_theta", "ri", "regime")
+_DOTS = {"marker": "."}
 
 
 def figure(
     result: xr.Dataset, panels: Sequence[str] | None = None, top: float | None = None
 ) -> Figure:
     """The last record's σw and σθ by each method, the regimes, and the similarity curves."""
-    drawers = {
-        **dict.fromkeys(("sigma_w", "sigma_theta"), _methods),
-        **{"ri": _numbers, "regime": _regimes},
-        **dict.fromkeys(("stress", "wtheta"), _scaled_flux),
-        **dict.fromkeys(("phi_m", "phi_h"), _gradient),
-    }
-    names = chosen_panels(panels, drawers)
-    rows, columns = math.ceil(len(names) / 4), min(len(names), 4)
+    last, height = result.isel(time=-1), top or _usual_top(result)
+    offered = {name: partial(_methods, last, name, height) for name in ("sigma_w", "sigma_theta")}
+    offered |= {"ri": partial(_numbers, last, height), "regime": partial(_regimes, result, height)}
+    offered |= {name: partial(_scaled_flux, result, name) for name in ("stress", "wtheta")}
+    offered |= {name: partial(_gradient, result, name) for name in ("phi_m", "phi_h")}
+    drawn = [offered[name]() for name in chosen_panels(panels, offered)]
+    check_top(top, drawn)
     closure = result.attrs.get("closure_label", result.attrs.get("closure", ""))
-    with style():
-        whole = Figure(figsize=(max(4 * columns, 7), 4 * rows + 0.6))
-        whole.suptitle(
-            f"{literal(result.title, 60)} with {literal(closure)}\nProfiles at "
-            f"{hours_text(float(result.elapsed[-1]))}; points from all records within the layer"
-        )
-        placed = {name: whole.add_subplot(rows, columns, n) for n, name in enumerate(names, 1)}
-        for name, axes in placed.items():
-            drawers[name](axes, result, name)
-            if name in _AGAINST_HEIGHT:
-                axes.set(ylabel="height (m)", ylim=(0, top or _usual_top(result)))
-            clear_legend(axes)
-        letter_panels(placed.values())
-    return whole
+    return page(
+        drawn,
+        f"{literal(result.title, 60)} with {literal(closure)}\nProfiles at "
+        f"{hours_text(float(last.elapsed))}; points from all records within the layer",
+    )
 
 
 def _usual_top(result: xr.Dataset) -> float:
@@ -73,71 +63,61 @@ def _usual_top(result: xr.Dataset) -> float:
     return 1.02 * (np.clip(1.4 * depth, lowest, highest) if depth > 0 else highest)
 
 
-def _methods(axes: Axes, result: xr.Dataset, name: str) -> None:
-    last = result.isel(time=-1)
-    for (method, (words, *_)), colour in zip(METHODS.items(), COLOURS, strict=False):
-        if (values := last[f"{name}_{method}"]).notnull().any():
-            axes.plot(values, last.z_face, ".-", color=colour, label=words)
-    if name in last:
-        axes.plot(last[name], last.z_face, color=BLACK, lw=1.2, label="the run's")
-    label = "s.d. of w, σw (m/s)" if name == "sigma_w" else "s.d. of θ, σθ (K)"
-    axes.set(xlabel=label, xlim=(0, None))
-
-
-def _numbers(axes: Axes, result: xr.Dataset, _: str) -> None:
-    last = result.isel(time=-1)
-    inside = last.z_face <= last.bl_height
-    for name, label in (("ri", "Ri"), ("flux_richardson", "Rf"), ("prandtl", "Pr")):
-        axes.plot(last[name].where(inside), last.z_face, ".-", label=label)
-    axes.set_xlabel("Richardson and Prandtl numbers")
-    if (np.abs(last.ri.where(inside)) > 5).any():
-        axes.set_xscale("symlog", linthresh=1)
-        axes.xaxis.set_major_locator(FixedLocator([-1e4, -100, -1, 0, 1, 100, 1e4]))
-
-
-def _regimes(axes: Axes, result: xr.Dataset, _: str) -> None:
-    hours = np.atleast_1d(result.elapsed.values) / 3600
-    colours = ListedColormap(_REGIME_COLOURS)
-    span: dict[str, Any] = {"vmin": -0.5, "vmax": len(REGIMES) - 0.5}
-    axes.pcolormesh(hours, result.z_face, result.regime.T, cmap=colours, rasterized=True, **span)
-    patches = [
-        Patch(
-            facecolor=_REGIME_COLOURS[code], edgecolor="0.7", label=REGIMES[code].replace("_", " ")
-        )
-        for code in np.unique(result.regime)
+def _methods(last: xr.Dataset, name: str, top: float) -> Panel:
+    marks = [
+        Curve(values, last.z_face, _DOTS | {"color": colour}, label=words)
+        for (method, (words, *_)), colour in zip(METHODS.items(), COLOURS, strict=False)
+        if (values := last[f"{name}_{method}"]).notnull().any()
     ]
-    axes.legend(handles=patches, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
-    time_axis(axes, [result])
+    if name in last:
+        marks.append(Curve(last[name], last.z_face, {"color": BLACK, "lw": 1.2}, label="the run's"))
+    return profile(axis_of(name).but(limits=(0, None)), marks, top)
+
+
+def _numbers(last: xr.Dataset, top: float) -> Panel:
+    inside = last.z_face <= last.bl_height
+    labels = {"ri": "Ri", "flux_richardson": "Rf", "prandtl": "Pr"}
+    marks = [
+        Curve(last[name].where(inside), last.z_face, _DOTS | {"color": colour}, label=label)
+        for (name, label), colour in zip(labels.items(), COLOURS, strict=False)
+    ]
+    large = (np.abs(last.ri.where(inside)) > 5).any()
+    axis = Axis("Richardson and Prandtl numbers", linear_within=1 if large else None)
+    return profile(axis, marks, top)
+
+
+def _regimes(result: xr.Dataset, top: float) -> Panel:
+    codes, regimes = np.unique(result.regime, return_inverse=True)
+    colours = {REGIMES[code].replace("_", " "): _REGIME_COLOURS[code] for code in codes}
+    values = regimes.reshape(result.regime.shape)
+    field = Field(result.elapsed, result.z_face, values=values, **classes(colours))
+    return section([field], time_axis([result]), top, size=TALL)
 
 
 def _inside(result: xr.Dataset) -> xr.DataArray:
     return (result.z_face <= result.bl_height).transpose("time", "z_face")
 
 
-def _scaled_flux(axes: Axes, result: xr.Dataset, name: str) -> None:
+def _scaled_flux(result: xr.Dataset, name: str) -> Panel:
     names = ["ri", "theta_gradient", "buoyancy", "stress", "wtheta", "gradient_length_scale"]
     air = points(result, names, (result.ri > 0) & _inside(result))
     values = scaled_moments(air, air["gradient_length_scale"])[name]
-    similarity_axes(axes, name)
     label = f"run, λ = {result.asymptotic_length:.3g} m"
-    axes.plot(air["ri"], values, label=label, zorder=4, **_DOTS)
-    if not len(values):
-        say_empty(axes, "no stable air")
+    dots = Points(air["ri"], values, _DOTS | {"zorder": 4}, label=label)
+    return similarity_panel(name, [dots, *note_if(not len(values), "no stable air")])
 
 
-def _gradient(axes: Axes, result: xr.Dataset, name: str) -> None:
+def _gradient(result: xr.Dataset, name: str) -> Panel:
     shown = (result.zeta > _LEAST_ZETA) & (result.zeta < _GREATEST_ZETA) & _inside(result)
     air = points(result, ["zeta", "phi_m", "phi_h"], shown)
     stable = (air["zeta"] >= 0).any() or not len(air["zeta"])
     zeta = np.linspace(air["zeta"].min(initial=0), _GREATEST_ZETA if stable else 0, 400)
-    axes.plot(air["zeta"], air[name], label="run", zorder=1, **_DOTS)
-    highest = 0.0
+    marks: list[Mark] = [Points(air["zeta"], air[name], _DOTS, label="run")]
     for each, colour in (("businger_dyer", BLACK), ("beljaars_holtslag", REFERENCE_GREY)):
-        curve = getattr(family(each), name)(zeta)
-        axes.plot(zeta, curve, color=colour, label=each)
-        highest = max(highest, curve.max())
+        marks.append(Curve(zeta, getattr(family(each), name)(zeta), {"color": colour}, label=each))
+    highest = max(curve.y.max() for curve in marks[1:])
     if name == "phi_m" and stable:
         zeta = zeta[zeta >= 0]
-        axes.plot(zeta, HYBRID.phi_m(zeta), color=VERMILION, label="1 + 3.7 z/Λ")
-    label = rf"$\Phi_{name[-1]}$, in local fluxes"
-    axes.set(xlabel="local stability z/Λ", ylabel=label, ylim=(0, 2 * highest))
+        marks.append(Curve(zeta, HYBRID.phi_m(zeta), {"color": VERMILION}, label="1 + 3.7 z/Λ"))
+    phi = Axis(f"Φ{name[-1]}, in local fluxes", limits=(0, 2 * highest))
+    return scatter(Axis("local stability z/Λ"), phi, marks)

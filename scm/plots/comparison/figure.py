@@ -1,33 +1,29 @@
 """The figure of a comparison, with all members overlaid."""
 
-import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scm.errors import InputError
+from scm.output.clock import hours_text
+from scm.plots.choices import check_top
 from scm.plots.comparison.members import (
-    IN_GRAMS,
-    LABELS,
-    REFERENCE,
-    draw_members,
-    draw_reference,
-    mark_times,
-    page,
+    SPREAD_KEY,
+    comparison_page,
+    member_curves,
+    reference_curve,
     reference_values,
     with_results,
 )
 from scm.plots.comparison.profiles import profiles_of, shown_depth, value_limits
 from scm.plots.comparison.score_table import is_record, mean_period, reference_figure
 from scm.plots.comparison.station import record_figure, recorded
-from scm.plots.reference import BAND, draw_band
+from scm.plots.panels import Axis, Band, Panel, axis_of, hodograph, profile, series, time_axis
 from scm.plots.run.figure import overlay
-from scm.plots.run.records import hours_text, record_at
-from scm.plots.style import literal, style, units_text
+from scm.plots.run.records import record_at
 from scm.studies.references.profiles import SPREAD
 from scm.studies.scoring.predictions import ONLY_AT_STATION
 
@@ -41,9 +37,8 @@ _CLOUDY = (
     *("liquid_water_path", "cloud_cover", "bl_height", "ustar"),
 )
 _DERIVED = ("speed", "hodograph")
-_HEIGHT = "height (m)"
 _ROUNDING = 1e-9
-_PROFILE_HEIGHT, _SERIES_HEIGHT = 3.2, 2.0  # inches
+_SERIES_SIZE = (2.6, 1.9)  # inches
 
 
 class _Slot(NamedTuple):
@@ -60,34 +55,17 @@ def figure(
 ) -> Figure:
     """The choices are those of `scm.plot`, in SI units."""
     members = with_results(comparison)
-    absent = comparison.sizes["closure"] - members.sizes["closure"]
     if is_record(members) and not times and set(panels or ()) <= set(recorded(members)):
-        return record_figure(members, absent, panels, heights, top)
+        return record_figure(comparison, panels, heights, top)
     if heights or not all(_is_overlaid(members, name) for name in panels or ()):
         # Sections, budgets and the like are drawn as for any runs.
         return overlay(_as_runs(members), panels, times, heights, top)
     slots = _slots(members, panels or _usual_panels(members, bool(times)), times)
-    top = top or shown_depth(members)
-    sizes = [_SERIES_HEIGHT if _is_series(members, name) else _PROFILE_HEIGHT for name, _ in slots]
-    title = f"profiles {mean_period(members)}" if _PROFILE_HEIGHT in sizes else "time series"
-    referenced = any(_shows_reference(members, slot) for slot in slots)
-    with style():
-        result, axes = page(members, absent, "profiles" if times else title, sizes, referenced)
-        for (name, record), panel in zip(slots, axes, strict=True):
-            if _is_series(members, name):
-                _series(panel, members, name)
-            elif name == "hodograph":
-                _hodograph(panel, members, top, record)
-            else:
-                _profile(panel, members, name, top, record)
-            if record is not None:
-                panel.set_title(f"at {hours_text(members.elapsed.values[record])}", y=1.0)
-        for left, panel in itertools.pairwise(axes):
-            beside = panel.get_position().x0 > left.get_position().x0
-            if beside and left.get_ylabel() in (_HEIGHT, "") and panel.get_ylabel() == _HEIGHT:
-                panel.set_ylabel("")
-                panel.tick_params(labelleft=False)
-    return result
+    drawn = [_panel(members, slot, top or shown_depth(members)) for slot in slots]
+    check_top(top, drawn)
+    if all(_is_series(members, name) for name, _ in slots):
+        return comparison_page(comparison, "time series", drawn)
+    return comparison_page(comparison, "profiles" + f" {mean_period(members)}" * (not times), drawn)
 
 
 def _is_series(members: xr.Dataset, name: str) -> bool:
@@ -155,14 +133,8 @@ def _usual_panels(members: xr.Dataset, timed: bool) -> list[str]:
     return [*profiles[: len(_USUAL)], *filter(varies, (*more, *_SERIES))]
 
 
-def _label(members: xr.Dataset, name: str) -> tuple[str, float]:
-    """The text of its axis, and the factor from its units to those of the axis."""
-    if name in IN_GRAMS:
-        return IN_GRAMS[name], 1e3
-    if name in LABELS:
-        return LABELS[name], 1.0
-    units = units_text(str(members[name].attrs.get("units", "1")))
-    return literal(f"{name} ({units})" if units else name, 40), 1.0
+def _axis(members: xr.Dataset, name: str) -> Axis:
+    return axis_of(name, members[name].attrs if name in members else None)
 
 
 def _reference_at(members: xr.Dataset, name: str, record: int | None) -> np.ndarray:
@@ -177,49 +149,39 @@ def _reference_at(members: xr.Dataset, name: str, record: int | None) -> np.ndar
     return values[holding][0] if holding.any() else np.nan * values[-1]
 
 
-def _shows_reference(members: xr.Dataset, slot: _Slot) -> bool:
-    if _is_series(members, slot.name):
-        return reference_figure(members, slot.name) is not None
-    name = "speed" if slot.name == "hodograph" else slot.name
-    return bool(np.isfinite(_reference_at(members, name, slot.record)).any())
-
-
-def _profile(panel: Axes, members: xr.Dataset, name: str, top: float, record: int | None) -> None:
-    (values, levels), (label, factor) = (
-        profiles_of(members, name, top, record),
-        _label(members, name),
-    )
-    draw_members(panel, factor * values, levels)
-    mean, spread = (factor * _reference_at(members, key, record) for key in (name, name + SPREAD))
+def _panel(members: xr.Dataset, slot: _Slot, top: float) -> Panel:
+    name, record = slot
+    if _is_series(members, name):
+        return _series(members, name)
+    title = "" if record is None else f"at {hours_text(members.elapsed.values[record])}"
+    if name == "hodograph":
+        winds = (profiles_of(members, part, top, record)[0] for part in "uv")
+        u, v = (_reference_at(members, part, record) for part in "uv")
+        given = np.isfinite(u + v)
+        marks = member_curves(members, *winds) + reference_curve(members, u[given], v[given])
+        return hodograph(marks, title=title)
+    values, levels = profiles_of(members, name, top, record)
+    marks = member_curves(members, values, levels)
+    mean, spread = (_reference_at(members, key, record) for key in (name, name + SPREAD))
     if (given := np.isfinite(mean)).any():
         z = members.reference_z.values[given]
-        draw_band(panel, z, mean[given], spread[given])
-        draw_reference(panel, mean[given], z)
-    limits = value_limits(name, factor * values, np.append(mean + np.nan_to_num(spread), mean))
-    panel.set(xlabel=label, ylabel=_HEIGHT, xlim=limits, ylim=(0, top))
-    # A power of ten for the whole axis would lie on its label.
-    panel.xaxis.set_major_formatter(lambda x, _: f"{x + 0:.6g}".replace("-", "−"))
+        marks += reference_curve(members, mean[given], z)
+        if np.isfinite(spread).any():
+            marks.append(Band(((mean - spread)[given], (mean + spread)[given]), z, key=SPREAD_KEY))
+    limits = value_limits(name, values, np.append(mean + np.nan_to_num(spread), mean))
+    return profile(_axis(members, name).but(limits=limits, log=False), marks, top, title=title)
 
 
-def _hodograph(panel: Axes, members: xr.Dataset, top: float, record: int | None) -> None:
-    draw_members(panel, *(profiles_of(members, name, top, record)[0] for name in "uv"))
-    u, v = (_reference_at(members, name, record) for name in "uv")
-    given = np.isfinite(u + v)
-    draw_reference(panel, u[given], v[given])
-    panel.set(xlabel=LABELS["u"], ylabel=LABELS["v"])
-
-
-def _series(panel: Axes, members: xr.Dataset, name: str) -> None:
+def _series(members: xr.Dataset, name: str) -> Panel:
     # The first record shows the initial profiles, whose stress would set the scale.
-    hours, (label, factor) = members.elapsed.values[1:] / 3600, _label(members, name)
-    draw_members(panel, hours, factor * members[name].values[:, 1:])
+    marks = member_curves(members, members.elapsed.values[1:], members[name].values[:, 1:])
     if key := reference_figure(members, name):
-        windows = np.column_stack([members.reference_start, members.reference_end]) / 3600
-        means = factor * np.atleast_1d(members[key])
-        spreads = factor * np.atleast_1d(members.get(key + SPREAD, 0 * means))
+        windows = np.column_stack([members.reference_start, members.reference_end])
+        means = np.atleast_1d(members[key])
+        spreads = np.atleast_1d(members.get(key + SPREAD, 0 * means))
         for window, mean, spread in zip(windows, means, spreads, strict=True):
-            panel.fill_between(window, mean - spread, mean + spread, **BAND)
             marker = "o" if window[0] == window[1] else ""
-            panel.plot(window, [mean, mean], marker=marker, clip_on=False, **REFERENCE)
-    mark_times(panel, members)
-    panel.set_ylabel(label)
+            marks += reference_curve(members, window, [mean, mean], marker=marker, clip_on=False)
+            if spread > 0:
+                marks.append(Band(window, (mean - spread, mean + spread), key=SPREAD_KEY))
+    return series(_axis(members, name), marks, time_axis([members]), size=_SERIES_SIZE)

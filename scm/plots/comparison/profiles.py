@@ -3,11 +3,10 @@
 import numpy as np
 import xarray as xr
 
+from scm.plots.panels import axis_of
 from scm.studies.scoring.predictions import SAME_TIME
 
 _ALWAYS_WHOLE = 4  # so many of the best members never leave a panel
-# Lest rounding fill a panel.
-_LEAST_RANGE = {"theta": 1.0, "theta_l": 1.0, "temperature": 1.0, "speed": 0.1}
 _WIDEST = {"ri": (-2.0, 1.0)}  # it grows without bound where the shear vanishes
 
 
@@ -65,7 +64,7 @@ def _period_mean(members: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def value_limits(name: str, members: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
-    """An axis for `members`, the best first. The worst may leave it, lest they squeeze it."""
+    """An axis for `members`, the best first. The worst may run off it, to leave room."""
 
     def extent(values: np.ndarray) -> np.ndarray:
         known = np.append(values[np.isfinite(values)], reference[np.isfinite(reference)])
@@ -76,5 +75,6 @@ def value_limits(name: str, members: np.ndarray, reference: np.ndarray) -> tuple
         near = extent(members[: max(len(members) // 3, _ALWAYS_WHOLE)])
         room = 0.5 * np.ptp(near) or np.inf
         low, high = max(low, near[0] - room), min(high, near[1] + room)
-    margin = max(0.05 * (high - low), (_LEAST_RANGE.get(name, 0.0) - (high - low)) / 2) or 0.05
+    axis = axis_of(name)
+    margin = max(0.05 * (high - low), (axis.least_span - (high - low)) / 2) or 0.05 / axis.scale
     return low - margin, high + margin

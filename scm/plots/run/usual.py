@@ -6,19 +6,29 @@ import numpy as np
 import xarray as xr
 
 from scm.output.weather import FOG_VISIBILITY, has_land
-from scm.plots.run.panels import Panel
+from scm.plots.run.offered import Offer
 
 _DAY = 86400
 _MOST_TRACERS = 4
 _THINNEST_CLOUD = 1e-4  # kg/m²
 _LEAST_COVER = 0.01
+_REMNANT = 0.1  # of the greatest water path
 _ROUNDING = 1e-7  # of a value, within which it counts as constant
 _BUDGETED = ("u", "v", "theta", "theta_l", "q", "q_total", "tke")
 _WINDY = {"wind", "speed", "stress", "hodograph", "speed_section", "wind_angle", "ustar"}
 
 
+def cloudiest_time(runs: list[xr.Dataset]) -> float | None:
+    """When the cloud is thickest, if little of it is left at the end for profiles to show."""
+    elapsed = runs[0].elapsed.values
+    if not _cloud_panels(runs) or not all(np.array_equal(run.elapsed, elapsed) for run in runs):
+        return None
+    water = np.sum([run.liquid_water_path for run in runs if "liquid_water_path" in run], axis=0)
+    return float(elapsed[water.argmax()]) if water[-1] < _REMNANT * water.max() else None
+
+
 def usual_panels(
-    runs: list[xr.Dataset], available: Mapping[str, Panel], records: list[xr.Dataset], heights: bool
+    runs: list[xr.Dataset], available: Mapping[str, Offer], records: list[xr.Dataset], heights: bool
 ) -> list[str]:
     """`records` are those of the profiles. `heights` says if the user has given any."""
     several_curves = len(records) > 1
@@ -87,9 +97,9 @@ def _lasts_days(run: xr.Dataset) -> bool:
     return length > _DAY or (length == _DAY and "net_radiation" in run)
 
 
-def _is_constant(panel: Panel, runs: list[xr.Dataset]) -> bool:
+def _is_constant(offer: Offer, runs: list[xr.Dataset]) -> bool:
     """Whether each of its variables has one value throughout, but for the ground and the top."""
-    for name in panel.lines:
+    for name in offer.lines:
         parts = [run[name] for run in runs if name in run]
         inner = [p.values[:, 1:-1] if "z_face" in p.dims else p.values for p in parts]
         values = np.concatenate([part[np.isfinite(part)] for part in inner] or [np.zeros(1)])

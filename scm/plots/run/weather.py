@@ -1,17 +1,16 @@
 """What a run over land adds to its figure: the extremes of temperature, and frost, dew and fog."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 
 from scm.constants import ZERO_CELSIUS
 from scm.output.clock import start_date, time_text
 from scm.output.weather import weather_spells
-from scm.plots.run.drawing import Curve
-from scm.plots.style import BLACK, BLUE, GREEN, PURPLE, REFERENCE_GREY, SKY, VERMILION
-from scm.plots.time_axis import time_axis
+from scm.plots.panels import Bars, Mark, Note, Panel, Points, Rule, rows_axis, series, time_axis
+from scm.plots.run.scene import Shown
+from scm.plots.style import BLUE, GREEN, PURPLE, REFERENCE_GREY, SKY, VERMILION
 
 _COLOURS = {
     "fog": REFERENCE_GREY,
@@ -24,33 +23,31 @@ _TEMPERATURES = {"temperature_2m": ("2 m", BLUE), "surface_temperature": ("groun
 _WIDE_ENOUGH = 0.4  # a spell of this share of the axis has room for its times inside its bar
 
 
-def spell_bars(axes: Axes, runs: Sequence[Curve]) -> None:
+def spells_panel(runs: Sequence[Shown]) -> Panel:
     """A row for each kind of weather, with a bar for each spell."""
     found = [weather_spells(run.data) for run in runs]
     kinds = [kind for kind in _COLOURS if any(kind in spells for spells in found)]
-    time_axis(axes, [run.data for run in runs])
     thickness = 0.7 / len(runs)
+    marks: list[Mark] = []
     for row, kind in enumerate(kinds):
         for number, (run, spells) in enumerate(zip(runs, found, strict=True)):
-            bars = [(begin / 3600, (end - begin) / 3600) for begin, end in spells.get(kind, ())]
-            band = (row - 0.35 + number * thickness, thickness)
-            axes.broken_barh(bars, band, color=run.colour or _COLOURS[kind], alpha=0.6, lw=0)
+            look = {"color": run.colour or _COLOURS[kind], "alpha": 0.6, "height": thickness}
+            begin, end = np.reshape(spells.get(kind, ()), (-1, 2)).T
+            marks.append(
+                Bars((begin, end), row - 0.35 + (number + 0.5) * thickness, look, key=run.key)
+            )
         if len(runs) == 1:
-            _name_the_times(axes, runs[0].data, row, found[0][kind])
+            marks += _times_in_words(runs[0].data, row, found[0][kind])
     # Without clouds, the run knows only that its air is saturated.
     unseen = not any("visibility" in run.data for run in runs)
-    names = ["saturated (fog)" if unseen and kind == "fog" else kind for kind in kinds]
-    axes.set_yticks(range(len(kinds)), names)
-    axes.set_ylim(len(kinds) - 0.5, -0.5)
-    axes.grid(False, axis="y")
+    names = ["saturated\n(fog)" if unseen and kind == "fog" else kind for kind in kinds]
+    return series(rows_axis(names), marks, time_axis([run.data for run in runs]))
 
 
-def _name_the_times(
-    axes: Axes, run: xr.Dataset, row: int, spells: list[tuple[float, float]]
-) -> None:
-    first, last = 3600 * np.array(axes.get_xlim())
+def _times_in_words(run: xr.Dataset, row: int, spells: list[tuple[float, float]]) -> Iterator[Note]:
+    first, last = run.elapsed.values[[0, -1]]
     if not spells:
-        axes.text((first + last) / 7200, row, "none", ha="center", va="center", size=9, c="0.4")
+        yield Note((first + last) / 2, row, {"color": "0.4"}, text="none")
     if len(spells) != 1:
         return
     ((begin, end),) = spells
@@ -60,23 +57,26 @@ def _name_the_times(
         place, side = (begin + end) / 2, "center"
     else:
         place, side = (end, "left") if begin - first < last - end else (begin, "right")
-    axes.text(place / 3600, row, f" {words} ", ha=side, va="center", size=9)
+    yield Note(place, row, {"ha": side}, text=f" {words} ")
 
 
-def mark_extremes(axes: Axes, run: xr.Dataset) -> None:
-    """The lowest and the highest temperature of the air and the ground, above the panel."""
+def extremes(run: xr.Dataset) -> tuple[str, list[Mark]]:
+    """The lowest and the highest temperature of the air and the ground, in words and as marks."""
     several_days = float(run.elapsed[-1] - run.elapsed[0]) > 1.5 * 86400
     lines = []
+    marks: list[Mark] = []
     for name, (word, colour) in _TEMPERATURES.items():
-        celsius, parts = run[name].values - ZERO_CELSIUS, []
-        if np.isnan(celsius).all():
+        values, parts = run[name].values, []
+        if np.isnan(values).all():
             continue
-        for record, marker in ((np.nanargmin(celsius), "v"), (np.nanargmax(celsius), "^")):
-            seconds, value = float(run.elapsed[record]), round(celsius[record], 1) + 0.0
-            axes.plot(seconds / 3600, celsius[record], marker, c=colour, mfc="w", clip_on=False)
-            when = time_text(start_date(run), seconds, with_day=several_days)
-            parts.append(f"{value:.1f} °C ({when.rpartition(' on ')[2]})".replace("-", "−"))
+        for record, marker in ((np.nanargmin(values), "v"), (np.nanargmax(values), "^")):
+            seconds, celsius = float(run.elapsed[record]), round(values[record] - ZERO_CELSIUS, 1)
+            look = {"marker": marker, "color": colour, "mfc": "w", "ms": 6, "clip_on": False}
+            marks.append(Points(seconds, values[record], look))
+            when = time_text(start_date(run), seconds, with_day=several_days).rpartition(" on ")[2]
+            parts.append(f"{celsius + 0.0:.1f} °C ({when})".replace("-", "−"))
         lines.append(f"{word}: {' to '.join(parts)}")
-    axes.set_title("\n".join(lines[::-1]), loc="right", size=8)  # the shorter beside the letter
-    if axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
-        axes.axhline(0, color=BLACK, lw=0.7, zorder=1)
+    marked = [mark.y for mark in marks]
+    if marked and min(marked) < ZERO_CELSIUS < max(marked):
+        marks.append(Rule(y=ZERO_CELSIUS))
+    return "\n".join(lines), marks

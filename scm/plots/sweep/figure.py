@@ -1,25 +1,36 @@
-"""The figure of a sweep: bulk figures at one time, as lines, maps or points."""
+"""The figure of a sweep: bulk figures at one time, as lines, maps or points; or Sobol indices."""
 
 import io
-import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import matplotlib
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from scm.plots.style import BLACK, COLOURS, SKY, VERMILION, letter_panels, literal, style
-from scm.plots.sweep.sobol import indices_figure
-from scm.plots.sweep.view import Varied, View, view_of_dataset
-from scm.plots.sweep.words import STABILITY, word, wrapped
+from scm.plots.panels import (
+    Axis,
+    Bars,
+    Curve,
+    Field,
+    Interval,
+    Mark,
+    Note,
+    Panel,
+    Points,
+    classes,
+    literal,
+    page,
+    rows_axis,
+    scatter,
+)
+from scm.plots.panels.text import wrapped
+from scm.plots.style import BLACK, BLUE, COLOURS, ORANGE, SKY, VERMILION
+from scm.plots.sweep.view import Output, Varied, View, view_of_dataset
+from scm.plots.sweep.words import word
 from scm.studies.sweep.job import Status
+from scm.studies.sweep.sensitivity import CONFIDENCE
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,20 +43,25 @@ _REGIMES = {
     "weakly stable\n1 to 10": SKY,
     "very stable\n> 10": "#16315c",
 }
-_MARKS: dict[Status, dict[str, Any]] = {
-    Status.WARNED: {"marker": "^", "markerfacecolor": "white", "markeredgewidth": 0.8},
+_OUTCOMES: dict[Status, dict[str, Any]] = {
+    Status.WARNED: {"marker": "^", "mfc": "white", "mew": 0.8},
     Status.FAILED: {"marker": "x"},
 }
+_INDICES = {"first order: the key alone": BLUE, "total: with its interactions": ORANGE}
 _MOST_MARKS, _MOST_DOTS_ON_A_LINE = 1000, 30
 _FEWEST_FOR_A_MAP = 5
+_SIZE, _SMALL_SIZE = (3.5, 2.9), (2.7, 2.0)  # inches
 
 
 class _Key(NamedTuple):
-    axis: int  # of a grid's arrays
-    label: str
+    dimension: int  # of a grid's arrays
+    axis: Axis
     positions: np.ndarray
-    words: list[str] | None  # for values that are no numbers
-    log: bool
+
+    @property
+    def words(self) -> list[str]:
+        """Those of its values, if they are no numbers."""
+        return list((self.axis.ticks or {}).values())
 
 
 def figure(
@@ -56,57 +72,29 @@ def figure(
 
 
 def figure_of_view(view: View) -> Figure:
-    keys = [_key(axis, varied) for axis, varied in enumerate(view.keys)]
-    # Given no height for a title, Matplotlib measures every tick label to place it.
-    with style(), matplotlib.rc_context({"axes.titley": 1.0}):
-        if view.sobol:
-            result, handles = indices_figure(view)
-        elif view.sampled and (len(keys) > 2 or any(key.words for key in keys)):
-            result, handles = _against_each_key(view, keys), []
-        else:
-            result = _panel_for_each_output(view, keys)
-            handles = result.axes[0].get_legend_handles_labels()[0]
-        _legend(result, handles, view)
-        when = "at the end of each run" if view.hours is None else f"at {view.hours:g} h"
-        width = int(9 * result.get_figwidth()) - 8
-        title = f"{view.title}: {view.members} members, {when}"
-        lines = [wrapped(title, width, 200), wrapped(view.note, width, 2 * width - 20)]
-        result.suptitle("\n".join(lines).strip(), fontsize=13)
-    return result
-
-
-def _panel_for_each_output(view: View, keys: list[_Key]) -> Figure:
-    planes = len(keys) == 2 if view.sampled else _suits_a_map(keys)
-    draw = _points if view.sampled else _map if planes else _lines
-    columns = min(len(view.panels), 3)
-    rows = math.ceil(len(view.panels) / columns)
-    result = _blank_figure(rows, columns, plain=not view.note and not any(k.words for k in keys))
-    shared: dict[str, Any] = {}
-    panels = []
-    for index, (label, values) in enumerate(view.panels.items()):
-        panels.append(axes := result.add_subplot(rows, columns, index + 1, **shared))
-        shared = shared or {"sharex": axes, "sharey": axes if planes else None}
-        draw(axes, keys, values, view.status, label)
-        if index + columns < len(view.panels):
-            _leave_to_neighbour(axes.xaxis)
-        if planes and index % columns:
-            _leave_to_neighbour(axes.yaxis)
-    letter_panels(panels)
-    return result
-
-
-def _against_each_key(view: View, keys: list[_Key]) -> Figure:
-    """A row for each output, and a column for each key."""
-    rows, columns = len(view.panels), len(keys)
-    result = Figure(figsize=(max(3.1 * columns + 1, 8), 2.5 * rows + 1.6))
-    grid = result.subplots(rows, columns, sharex="col", sharey="row", squeeze=False)
-    for row, (label, values) in zip(grid, view.panels.items(), strict=True):
-        for axes, key in zip(row, keys, strict=True):
-            _points(axes, [key], values, view.status, label)
-            axes.set(xlabel=wrapped(key.label, 28), ylabel=wrapped(label, 24))
-            axes.label_outer()
-    letter_panels(grid.flat)
-    return result
+    keys = [_key(dimension, varied) for dimension, varied in enumerate(view.keys)]
+    columns, key_title = 2 if len(view.panels) == 4 else min(len(view.panels), 3), ""
+    remarks = []
+    if view.sobol:
+        panels = [_indices(output, view.keys) for output in view.panels.values()]
+        remarks = [f"{words} members" for words in _counts(view.status).values()]
+    elif len(keys) == 2 and (_are_numbers(keys) if view.sampled else _suits_a_map(keys)):
+        panels = [_plane(name, output, keys, view) for name, output in view.panels.items()]
+    elif view.sampled:
+        outputs = view.panels.values()
+        panels = [_points(output, key, view) for output in outputs for key in keys]
+        columns = len(keys) if len(keys) > 1 else columns
+    else:
+        # Along the axis goes a key with too many values to colour, else numbers, else the longer.
+        keys.sort(
+            key=lambda k: (len(k.positions) <= len(COLOURS), bool(k.words), -len(k.positions))
+        )
+        panels = [_lines(output, keys, view.status) for output in view.panels.values()]
+        key_title = keys[1].axis.label if len(keys) > 1 else ""
+    when = "at the end of each run" if view.hours is None else f"at {view.hours:g} h"
+    lines = [f"{view.title}: {view.members} members, {when}", view.note]
+    heading = "\n".join(literal(line, 200) for line in lines if line)
+    return page(panels, heading, remarks=remarks, key_title=key_title, columns=columns)
 
 
 def warm_up() -> None:
@@ -116,175 +104,135 @@ def warm_up() -> None:
     blank.savefig(io.BytesIO())
 
 
-def _blank_figure(rows: int, columns: int, plain: bool) -> Figure:
-    size = max(5.2 * columns, 8), 4 * rows + 1.4
-    if not plain:  # labels of unknown width
-        return Figure(figsize=size)
-    # Fixed margins, since working them out takes as long as several hundred members.
-    width, height = size
-    result = Figure(figsize=size, layout="none")  # type: ignore[arg-type]
-    sides = {"left": 1.1 / width, "right": 1 - 0.7 / width}
-    result.subplots_adjust(
-        **sides, bottom=1.5 / height, top=1 - 1 / height, wspace=0.36, hspace=0.2
-    )
-    return result
+def _key(dimension: int, varied: Varied) -> _Key:
+    axis, values = Axis(literal(varied.label, 120), shared=True), varied.values
+    if values.dtype.kind != "f":
+        places = {text: place for place, text in enumerate(dict.fromkeys(values))}
+        axis = axis.but(ticks={place: literal(text, 60) for text, place in places.items()})
+        return _Key(dimension, axis, np.array([places[text] for text in values]))
+    if varied.log or (values.min() > 0 and np.median(values) < 0.15 * values.max()):
+        near_zero = None if values.min() > 0 else 0.1 * np.abs(values).min()
+        axis = axis.but(log=True, linear_within=near_zero)
+    return _Key(dimension, axis, values)
 
 
-def _leave_to_neighbour(axis: Axis) -> None:
-    """The panels share their keys, so only the outer ones name them."""
-    axis.set_tick_params(which="both", label1On=False)
-    axis.set_label_text("")
-
-
-def _key(axis: int, varied: Varied) -> _Key:
-    label, values = varied.label, varied.values
-    if values.dtype.kind == "f":
-        return _Key(axis, label, values, None, varied.log or _is_geometric(values))
-    places = {text: place for place, text in enumerate(dict.fromkeys(values))}
-    positions = np.array([places[text] for text in values])
-    return _Key(axis, label, positions, [literal(text, 60) for text in places], False)
+def _are_numbers(keys: list[_Key]) -> bool:
+    return not any(key.words for key in keys)
 
 
 def _suits_a_map(keys: list[_Key]) -> bool:
     fewest = min(len(key.positions) for key in keys)
-    named = any(key.words for key in keys)
-    return len(keys) == 2 and fewest >= (len(COLOURS) + 1 if named else _FEWEST_FOR_A_MAP)
-
-
-def _label_axis(axes: Axes, side: str, key: _Key) -> None:
-    axis = getattr(axes, f"{side}axis")
-    axis.set_label_text(wrapped(key.label, 42))
-    if key.words:
-        slant = {"rotation": 35, "ha": "right"} if side == "x" else {}
-        axis.set_ticks(range(len(key.words)), key.words, fontsize=9, **slant)
-    elif key.log and key.positions.min() > 0:
-        axes.set(**{f"{side}scale": "log"})
-        if key.positions.max() < 100 * key.positions.min():  # too few powers of ten to label
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(NullFormatter())
-    elif key.log:
-        getattr(axes, f"set_{side}scale")("symlog", linthresh=0.1 * np.abs(key.positions).min())
-        axis.set_major_formatter("{x:g}")
-
-
-def _is_geometric(values: np.ndarray) -> bool:
-    return bool(values.min() > 0 and np.median(values) < 0.15 * values.max())
+    return fewest >= (_FEWEST_FOR_A_MAP if _are_numbers(keys) else len(COLOURS) + 1)
 
 
 def _in_order(keys: list[_Key], *arrays: np.ndarray) -> tuple[list[_Key], list[np.ndarray]]:
     """With each key's values rising, and the arrays' axes in the order of `keys`."""
     orders = [np.argsort(key.positions) for key in keys]
-    ordered = [array.transpose([key.axis for key in keys])[np.ix_(*orders)] for array in arrays]
+    turned = (array.transpose([key.dimension for key in keys]) for array in arrays)
     pairs = zip(keys, orders, strict=True)
-    return [key._replace(positions=key.positions[order]) for key, order in pairs], ordered
+    rising = [key._replace(positions=key.positions[order]) for key, order in pairs]
+    return rising, [array[np.ix_(*orders)] for array in turned]
 
 
-def _lines(
-    axes: Axes, keys: list[_Key], values: np.ndarray, status: np.ndarray, label: str
-) -> None:
-    # Along the axis goes a key with too many values to colour, else numbers, else the longer one.
-    keys = sorted(
-        keys, key=lambda k: (len(k.positions) <= len(COLOURS), bool(k.words), -len(k.positions))
-    )
-    (along, *across), arrays = _in_order(keys, values, status)
+def _lines(output: Output, keys: list[_Key], status: np.ndarray) -> Panel:
+    """Along the first key, with a line for each value of any second."""
+    (along, *across), arrays = _in_order(keys, output.values, status)
     heights, outcomes = (array.reshape(len(along.positions), -1) for array in arrays)
     dots = along.words or len(along.positions) <= _MOST_DOTS_ON_A_LINE
-    lines = axes.plot(
-        along.positions, heights, ("o" if dots else "") + ("" if along.words else "-")
-    )
-    for key in across:
-        for line, text in zip(lines, key.words or map(word, key.positions), strict=True):
-            line.set_label(f" {text}")  # the space keeps a leading underscore from hiding it
-            line.set_gid(literal(key.label))  # the legend's title
-    _mark(axes, along.positions[:, None], heights, outcomes)
-    _label_axis(axes, "x", along)
-    _label_output(axes, label, values)
+    look = {"marker": "o" if dots else "", "ls": "" if along.words else "-"}
+    names = (across[0].words or list(map(word, across[0].positions))) if across else [""]
+    marks: list[Mark] = [
+        Curve(along.positions, line, look | {"color": COLOURS[n % len(COLOURS)]}, key=names[n])
+        for n, line in enumerate(heights.T)
+    ]
+    marks += _troubled(along.positions[:, None], heights, outcomes)
+    return _against(along, output, marks, _SIZE)
 
 
-def _label_output(axes: Axes, label: str, values: np.ndarray) -> None:
-    axes.set_ylabel(wrapped(label, 42))
-    if np.isnan(values).all():  # ticks would show a range that means nothing
-        axes.set_yticks([])
-        axes.text(0.5, 0.5, "no member has one", ha="center", transform=axes.transAxes)
+def _points(output: Output, key: _Key, view: View) -> Panel:
+    dots = Points(key.positions, output.values, {"ms": np.sqrt(_dot_area(view) / 2), "mew": 0})
+    marks = [dots, *_troubled(key.positions, output.values, view.status)]
+    if len(view.keys) == 1:
+        return _against(key, output, marks, _SIZE)
+    return _against(key, output._replace(axis=output.axis.but(shared=True)), marks, _SMALL_SIZE)
 
 
-def _map(axes: Axes, keys: list[_Key], values: np.ndarray, status: np.ndarray, label: str) -> None:
-    (x, y), (colours, outcomes) = _in_order(keys, values, status)
-    colours, scale = _colouring(colours, label)
-    mesh = axes.pcolormesh(_edges(x), _edges(y), colours.T, rasterized=True, **scale)
-    _mark(axes, x.positions[:, None], y.positions, outcomes)
-    _finish_plane(axes, [x, y], mesh, label, colours)
+def _dot_area(view: View) -> float:
+    return float(np.clip(20_000 / view.status.size, 6, 60))
+
+
+def _against(key: _Key, output: Output, marks: list[Mark], size: tuple[float, float]) -> Panel:
+    if np.isnan(output.values).all():  # ticks would show a range that means nothing
+        marks = [*marks, Note(text="no member has one")]
+        return scatter(key.axis, output.axis.but(ticks={}), marks, size=size)
+    return scatter(key.axis, output.axis, marks, size=size)
+
+
+def _plane(name: str, output: Output, keys: list[_Key], view: View) -> Panel:
+    """An output in colour against two keys: a grid's cells, or a sample's points."""
+    values, status = output.values, view.status
+    if view.sampled:
+        x, y = where = [key.positions for key in keys]
+    else:
+        keys, (values, status) = _in_order(keys, values, status)
+        (x, y), where = (keys[0].positions[:, None], keys[1].positions), list(map(_edges, keys))
+    look = {"s": _dot_area(view)} if view.sampled else {}
+    field = Field(where[0], where[1], look, values=values, axis=output.axis.but(label=""))
+    if name == "stability":
+        regimes = np.where(np.isnan(values), np.nan, np.digitize(values, _REGIME_EDGES))
+        field = replace(field, values=regimes, **classes(_REGIMES))
+    title = output.axis.label + ": none" * bool(np.isnan(values).all())
+    marks = [field, *_troubled(x, y, status)]
+    return scatter(keys[0].axis, keys[1].axis, marks, title=title, size=_SIZE)
 
 
 def _edges(key: _Key) -> np.ndarray:
-    points = np.log(np.abs(key.positions)) if key.log else key.positions
+    points = np.log(np.abs(key.positions)) if key.axis.log else key.positions
     padded = np.pad(points, 1, "reflect", reflect_type="odd")
     edges = 0.5 * (padded[1:] + padded[:-1])
-    return np.sign(key.positions[0]) * np.exp(edges) if key.log else edges
+    return np.sign(key.positions[0]) * np.exp(edges) if key.axis.log else edges
 
 
-def _points(
-    axes: Axes, keys: list[_Key], values: np.ndarray, status: np.ndarray, label: str
-) -> None:
-    x, size = keys[0].positions, float(np.clip(20_000 / values.size, 6, 60))
-    if len(keys) == 1:
-        axes.scatter(x, values, size / 2)
-        _mark(axes, x, values, status)
-        _label_axis(axes, "x", keys[0])
-        _label_output(axes, label, values)
-    else:
-        colours, scale = _colouring(values, label)
-        dots = axes.scatter(x, keys[1].positions, size, colours, linewidths=0, **scale)
-        _mark(axes, x, keys[1].positions, status)
-        _finish_plane(axes, keys, dots, label, values)
+def _counts(status: np.ndarray) -> dict[Status, str]:
+    counts = {outcome: int((status == outcome).sum()) for outcome in _OUTCOMES}
+    return {outcome: f"{n} {outcome.name.lower()}" for outcome, n in counts.items() if n}
 
 
-def _colouring(values: np.ndarray, label: str) -> tuple[np.ndarray, dict[str, Any]]:
-    """The numbers to colour by, and their scale."""
-    if label != STABILITY:
-        return values, {"cmap": "viridis"}
-    regimes = np.where(np.isnan(values), np.nan, np.digitize(values, _REGIME_EDGES))
-    colours = ListedColormap(list(_REGIMES.values()))
-    return regimes, {"cmap": colours, "vmin": -0.5, "vmax": len(_REGIMES) - 0.5}
-
-
-def _finish_plane(axes: Axes, keys: list[_Key], drawn: Any, label: str, values: np.ndarray) -> None:
-    for side, key in zip("xy", keys, strict=True):
-        _label_axis(axes, side, key)
-    undefined = np.isnan(values).all()
-    axes.set_title(wrapped(f"{label}: none" if undefined else label, 30), fontsize=11)
-    axes.grid(False)
-    if undefined:  # a colour bar would show a range that means nothing
-        return
-    bar = axes.figure.colorbar(drawn, ax=axes)
-    if label == STABILITY:
-        bar.set_ticks(range(len(_REGIMES)), labels=list(_REGIMES), fontsize=9)
-
-
-def _mark(axes: Axes, x: np.ndarray, y: np.ndarray, outcomes: np.ndarray) -> None:
+def _troubled(x: np.ndarray, y: np.ndarray, status: np.ndarray) -> list[Mark]:
+    """Marks the members that warned or failed."""
     x, y = np.broadcast_arrays(x, y)
-    for outcome, look in _MARKS.items():
-        where = np.flatnonzero(outcomes == outcome)
+    marks: list[Mark] = []
+    for outcome, words in _counts(status).items():
+        where = np.flatnonzero(status == outcome)
         if len(where) > _MOST_MARKS:  # at random, since a stride would draw stripes on a map
             where = np.random.default_rng(0).choice(where, _MOST_MARKS, replace=False)
-        across, up = x.flat[where], y.flat[where]
-        if outcome == Status.FAILED and np.isnan(up).any():  # on a line, it has no height
-            look = look | {"transform": axes.get_xaxis_transform()}
-            up = np.full(len(where), 0.03)
-        if len(where):
-            size = 8 if outcomes.size <= 100 else 4
-            axes.plot(across, up, linestyle="", color=BLACK, markersize=size, **look)
+        no_height = outcome == Status.FAILED and np.isnan(y.flat[where]).any()
+        look = _OUTCOMES[outcome] | {"color": BLACK, "ms": 8 if status.size <= 100 else 4}
+        marks.append(Points(x.flat[where], None if no_height else y.flat[where], look, key=words))
+    return marks
 
 
-def _legend(result: Figure, handles: list[Artist], view: View) -> None:
-    title = handles[-1].get_gid() if handles and not view.sobol else None
-    for outcome, look in _MARKS.items():
-        if count := int((view.status == outcome).sum()):
-            label = f"{count} {outcome.name.lower()}" + " members" * view.sobol
-            mark = {} if view.sobol else look  # indices have no place to mark
-            handles.append(Line2D([], [], linestyle="", color=BLACK, label=label, **mark))
-    if handles:
-        widest = 0.7 + 0.075 * max(len(str(handle.get_label())) for handle in handles)  # inches
-        columns = min(len(handles), max(int(result.get_figwidth() / widest), 1))
-        result.legend(handles=handles, title=title, loc="outside lower center", ncols=columns)
+def _indices(output: Output, keys: list[Varied]) -> Panel:
+    """Two bars for each key."""
+    (values, low, high), interval = output.values, f"{100 * CONFIDENCE:g} % interval"
+    marks: list[Mark] = [
+        Points([0, 1], [0, 0], {"marker": ""})
+    ]  # so that the axis spans all shares
+    for order, (words, colour) in enumerate(_INDICES.items()):
+        rows = np.arange(len(keys)) + 0.38 * (order - 0.5)
+        marks.append(Bars(values[order], rows, {"color": colour, "height": 0.36}, key=words))
+        marks.append(Interval((low[order], high[order]), rows, key=interval * order))
+    title = re.sub(r" \([^()]*\)$", "", output.axis.label)  # a share has no unit
+    return scatter(
+        Axis("share of the variance", shared=True),
+        rows_axis(map(_with_range, keys), shared=True),
+        marks,
+        title=title + ": undefined" * bool(np.isnan(values).all()),
+        size=(_SIZE[0], 0.4 + 0.62 * len(keys)),
+    )
+
+
+def _with_range(key: Varied) -> str:
+    """The indices hold only for these ranges."""
+    ends = " to ".join(f"{end:.4g}" for end in key.ends) + ", log" * key.log
+    return f"{wrapped(literal(key.label, 120), 10, 3.4)}\n{ends}"

@@ -9,18 +9,23 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import netCDF4
 import numpy as np
 
 from scm.errors import InputError
-from scm.plots.style import chosen_panels
-from scm.plots.sweep.words import STABILITY, USUAL, key_words, quantity_words, shown_units, word
+from scm.netcdf_files import netcdf_file
+from scm.plots.choices import chosen_panels
+from scm.plots.panels import Axis
+from scm.plots.sweep.words import key_words, output_axis, shown_units, word
 from scm.studies.sweep.kept_variables import find_records
 from scm.studies.sweep.members import MEMBER
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_USUAL = (
+    *("overall_error", "liquid_water_path", "cloud_cover", "stability", "ustar", "bl_height"),
+    *("surface_wtheta", "jet_speed", "wind_angle"),
+)
 _NOT_RESULTS = ("status", "message", "elapsed", "z", "z_face", "label")
 _MOST_PANELS, _MOST_ROWS, _MOST_POINTS = 6, 4, 5000
 _ENDS, _ORDERS = ("", "_low", "_high"), ("first", "total")
@@ -32,6 +37,11 @@ class Varied(NamedTuple):
     values: np.ndarray
     log: bool
     ends: tuple[float, ...]  # of a sample's range
+
+
+class Output(NamedTuple):
+    axis: Axis
+    values: np.ndarray
 
 
 class View(NamedTuple):
@@ -46,7 +56,7 @@ class View(NamedTuple):
     sobol: bool
     keys: list[Varied]
     status: np.ndarray
-    panels: dict[str, np.ndarray]  # by their labels
+    panels: dict[str, Output]  # by their names
     members: int
     hours: float | None  # None if each member is shown at its own end
 
@@ -82,7 +92,7 @@ def view_of_file(path: Path) -> View:
             return values.astype(float).filled(np.nan)
         return np.asarray(values)
 
-    with netCDF4.Dataset(path) as file:
+    with netcdf_file(path) as file:
         stored = {
             name: _Stored(dict(zip(v.dimensions, v.shape, strict=True)), vars(v), partial(read, v))
             for name, v in file.variables.items()
@@ -172,17 +182,17 @@ def _part_of_sample(keys: list[Varied], sobol: bool) -> tuple[list[Varied], dict
     return first, {MEMBER: slice(_MOST_POINTS)}, f"the first {_MOST_POINTS} are shown"
 
 
-def _indices(stored: Mapping[str, _Stored], wanted: Sequence[str] | None) -> dict[str, np.ndarray]:
+def _indices(stored: Mapping[str, _Stored], wanted: Sequence[str] | None) -> dict[str, Output]:
     found = {}
     for row, name in enumerate(stored["quantity"].part({}).tolist()):
         tables = [[stored[f"sobol_{order}{end}"] for order in _ORDERS] for end in _ENDS]
         found[name] = np.array([[one.part({"quantity": row}) for one in pair] for pair in tables])
     defined = [name for name in found if np.isfinite(found[name]).all()] or list(found)
-    usual = [name for name in USUAL if name in defined]
+    usual = [name for name in _USUAL if name in defined]
     if len(defined) <= _MOST_PANELS or not usual:
         usual = defined
     names = chosen_panels(wanted, found, usual[:_MOST_PANELS])
-    return {quantity_words(name, stored[name].attrs, units=False): found[name] for name in names}
+    return {name: Output(output_axis(name, stored[name].attrs), found[name]) for name in names}
 
 
 def _panels(
@@ -191,22 +201,23 @@ def _panels(
     chosen: Mapping[str, Any],
     wanted: Sequence[str] | None,
     most: int,
-) -> dict[str, np.ndarray]:
+) -> dict[str, Output]:
     """The usual bulk figures, then other series; of profiles, only if there is nothing else."""
     derived = ["stability"] if {"bl_height", "obukhov_length"} <= results.keys() else []
     series = [name for name in results if results[name].sizes.keys() <= series_dims]
-    usual = [name for name in USUAL if name in series + derived] + series
+    usual = [name for name in _USUAL if name in series + derived] + series
     usual = list(dict.fromkeys(usual or results))[:most]
     panels = {}
     for name in chosen_panels(wanted, [*derived, *results], usual):
         with np.errstate(all="ignore"):  # a failed member has no levels
             if name in derived:
                 depth, length = (results[k].part(chosen) for k in ("bl_height", "obukhov_length"))
-                panels[STABILITY] = depth / np.where(np.isnan(length), np.inf, length)  # neutral
+                length = np.where(np.isnan(length), np.inf, length)  # in neutral air
+                panels[name] = Output(output_axis(name, {}), depth / length)
                 continue
-            label, values = quantity_words(name, results[name].attrs), results[name].part(chosen)
+            axis, values = output_axis(name, results[name].attrs), results[name].part(chosen)
             if name not in series:
                 values = np.nansum(values, axis=-1) / (~np.isnan(values)).sum(axis=-1)
-                label += ", mean of the levels"
-        panels[label] = values
+                axis = axis.but(label=f"{axis.label}, mean of the levels")
+        panels[name] = Output(axis, values)
     return panels

@@ -1,27 +1,14 @@
 """How a sweep's figure names keys and outputs: in words, with units."""
 
 import re
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from scm.plots.style import literal
+from scm.plots.panels import Axis, axis_of, literal
+from scm.quantities import find, units_text
 
-STABILITY = "stability h/L"
-USUAL = {
-    "overall_error": ("overall error", ""),
-    "liquid_water_path": ("liquid water path", "kg/m²"),
-    "cloud_cover": ("cloud cover", ""),
-    "stability": (STABILITY, ""),
-    "ustar": ("friction velocity u*", "m/s"),
-    "bl_height": ("boundary-layer height h", "m"),
-    "surface_wtheta": ("surface heat flux wθ", "K m/s"),
-    "jet_speed": ("jet speed", "m/s"),
-    "wind_angle": ("wind angle", "°"),
-}
-_UNITS = {"1": "", "degree": "°"}
 _PLAIN_KEYS = re.compile(r"(closure|radiation|site|tracers|solver|output|surface\.land)\.")
 _NAMES = {
     "coriolis": "Coriolis parameter",
@@ -39,28 +26,21 @@ def word(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:g}"
 
 
-def wrapped(label: str, width: int = 34, longest: int = 120) -> str:
-    """Safe text on lines of that width. A unit at its end stays in one piece."""
-    text = re.sub(
-        r"\([^()]{,15}\)$", lambda unit: unit[0].replace(" ", "\0"), literal(label, longest)
-    )
-    return textwrap.fill(text, width, break_long_words=False).replace("\0", " ")
-
-
 def shown_units(values: np.ndarray, units: str) -> tuple[float, str]:
     """The factor to the unit that people would use, and that unit."""
     if units == "K/s":
         return 3600, "K/h"
     if units == "s" and values.max() > 7200:
         return 1 / 3600, "h"
-    return 1, _UNITS.get(units, units)
+    return 1, units_text(units)
 
 
-def quantity_words(name: str, attrs: Mapping[str, Any], units: bool = True) -> str:
-    unit = attrs.get("units", "flag")
-    meaning, unit = USUAL.get(name, (attrs.get("long_name", name), _UNITS.get(unit, unit)))
-    meaning = meaning.removesuffix(" at the end of the run")
-    return f"{meaning} ({unit})" if unit and units else meaning
+def output_axis(name: str, attrs: Mapping[str, Any]) -> Axis:
+    """Scores are not in the catalogue, and have room here for their long names."""
+    if find(name):
+        return axis_of(name).but(log=False, least_span=0)
+    meaning = "overall error" if name == "overall_error" else attrs.get("long_name", name)
+    return axis_of(name, attrs, literal(meaning.removesuffix(" at the end of the run"), 120))
 
 
 def key_words(meanings: Mapping[str, str]) -> dict[str, str]:

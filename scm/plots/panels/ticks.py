@@ -1,0 +1,105 @@
+"""Putting an Axis on Matplotlib's: its scale, its limits, and ticks that do not collide."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from scm.plots.panels.axis import Axis
+from scm.plots.panels.text import text_width
+
+TICK_SIZE = 10  # points
+_LOG_RANGE = 1e-6  # the least share of its largest value that a logarithmic axis shows unasked
+_TICK_SPACING, _LABEL_GAP = 0.42, 0.1  # at least, in inches
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def set_scale(axes: Axes, side: str, axis: Axis) -> None:
+    """Call it once the marks are drawn. `side` is "x" or "y"."""
+    scale, largest = getattr(axes, f"set_{side}scale"), getattr(axes.dataLim, f"{side}max")
+    if axis.linear_within:
+        scale("symlog", linthresh=axis.linear_within)
+    elif axis.log and (largest > 0 or None not in axis.limits):
+        scale("log", nonpositive="mask")
+
+
+def wanted_limits(axes: Axes, side: str, axis: Axis) -> tuple[float, float]:
+    low, high = getattr(axes, f"get_{side}lim")()
+    if getattr(axes, f"get_{side}scale")() == "log":
+        low = max(low, _LOG_RANGE * high)
+    elif (lack := axis.least_span * axis.scale - (high - low)) > 0:
+        low, high = low - lack / 2, high + lack / 2
+    start, end = (given if given is None else float(axis.shown(given)) for given in axis.limits)
+    if start is not None and end is None and high <= start:  # no mark lies beyond the given end
+        high = start + 1
+    return low if start is None else start, high if end is None else end
+
+
+def set_ticks(drawn: Any, axis: Axis, length: float) -> list[str]:
+    """Mark Matplotlib's axis, which is `length` inches long. Returns the labels in view."""
+    most = int(np.clip(length / _TICK_SPACING, 2, 6))
+    drawn.set_minor_locator(ticker.NullLocator())
+    if axis.ticks is not None:
+        drawn.set_major_locator(ticker.FixedLocator(axis.shown(list(axis.ticks)).tolist()))
+        drawn.set_major_formatter(ticker.FixedFormatter(list(axis.ticks.values())))
+        return list(axis.ticks.values())
+    drawn.set_major_formatter(_WholeNumbers() if drawn.get_scale() == "linear" else _Powers())
+    low, high = sorted(drawn.get_view_interval())
+    for intervals in range(most, 1, -1):
+        drawn.set_major_locator(_locator(drawn, axis, intervals))
+        places = drawn.get_majorticklocs()
+        texts = drawn.get_major_formatter().format_ticks(places)
+        slack = 1e-9 * (high - low)
+        labels = [t for x, t in zip(places, texts, strict=True) if low - slack <= x <= high + slack]
+        if drawn.axis_name == "y" or fit_side_by_side(labels, length * len(labels) / len(places)):
+            break
+    return labels
+
+
+def fit_side_by_side(labels: Sequence[str], length: float) -> bool:
+    widths = np.array([text_width(label, TICK_SIZE) for label in labels])
+    pairs = (widths[1:] + widths[:-1]) / 2 + _LABEL_GAP
+    return bool(pairs.max(initial=0) * len(pairs) <= length)
+
+
+def _locator(drawn: Any, axis: Axis, intervals: int) -> ticker.Locator:
+    if drawn.get_scale() == "linear":
+        return ticker.MaxNLocator(intervals, steps=[1, 2, 4, 5, 10])
+    if drawn.get_scale() == "symlog":
+        locator = ticker.SymmetricalLogLocator(base=10, linthresh=axis.linear_within)
+        locator.set_params(numticks=intervals)
+        return locator
+    low, high = sorted(drawn.get_view_interval())
+    if 3 * np.log10(high / low) <= intervals + 1:  # too few powers of ten to label
+        return ticker.LogLocator(subs=(1, 2, 5), numticks=10)
+    return ticker.LogLocator(numticks=intervals + 1)
+
+
+class _Powers(ticker.Formatter):
+    """Plain characters, since loading Matplotlib's mathematics takes as long as several panels."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if x == 0 or 1e-3 <= abs(x) < 1e5:
+            return self.fix_minus(f"{x:g}")
+        factor, power = f"{x:.0e}".split("e")
+        text = f"{factor}×10{str(int(power)).translate(_RAISED)}"
+        return self.fix_minus(text.replace("1×", ""))
+
+
+class _WholeNumbers(ticker.ScalarFormatter):
+    """Writes a power of ten on each tick. Matplotlib's lone one runs into the axis's label."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False)
+        self.set_scientific(False)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        plain, largest = super().format_ticks(values), np.max(np.abs(values), initial=0)
+        short = largest >= 0.01 or not any(re.search(r"\.\d{4}", text) for text in plain)
+        if largest < 1e6 and short:
+            return plain
+        texts = (f"{value:.5e}" if abs(value) > 1e-9 * largest else "0" for value in values)
+        return [self.fix_minus(re.sub(r"\.?0*e\+?(-?)0*", r"e\1", text)) for text in texts]
