@@ -2,8 +2,8 @@
 
 from kernels import best_in_turn
 
-from scm.analysis.runs import TURBULENCE
 from scm.model import solve
+from scm.output.run_diagnosis import TURBULENCE
 
 
 def run(case, left_out):

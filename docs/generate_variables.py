@@ -17,6 +17,7 @@ _HELD = {"forcing": {"target_wind": {"z": 100, "u": 8}}}
 _TABLES = {
     "In every run": [("gabls1", {})],
     "With `output.heights`": [("gabls1", {"output.heights": [10]})],
+    "With `site.submeso`": [("gabls1", {"site.submeso": 0.2})],
     "With humidity": [("gabls1", {"initial.q": 0.001})],
     "With a closure that carries TKE": [("gabls1", {"closure": "tke"})],
     "With a closure that has non-local fluxes": [

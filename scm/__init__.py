@@ -18,18 +18,19 @@ from scm.version import __version__
 
 if TYPE_CHECKING:
     from scm import mixing, similarity
-    from scm.analysis import diagnose, fit_profiles
     from scm.bases.load import load_case
     from scm.case import Case
     from scm.column.interface import Air
     from scm.column.plugin_files import load_plugin
     from scm.column.plugins import closure
+    from scm.diagnosis import diagnose
     from scm.model import run
     from scm.plots.plot import plot
     from scm.studies.calibration.driver import calibrate
     from scm.studies.comparison.driver import compare
     from scm.studies.convergence.driver import converge
     from scm.studies.sweep import sweep
+    from scm.towers.profile_fit import fit_profiles
 
 # Imported on first use, so that each command loads only what it needs.
 _HOMES = {
@@ -39,8 +40,8 @@ _HOMES = {
     "closure": "scm.column.plugins",
     "compare": "scm.studies.comparison.driver",
     "converge": "scm.studies.convergence.driver",
-    "diagnose": "scm.analysis",
-    "fit_profiles": "scm.analysis",
+    "diagnose": "scm.diagnosis",
+    "fit_profiles": "scm.towers.profile_fit",
     "load_case": "scm.bases.load",
     "load_plugin": "scm.column.plugin_files",
     "plot": "scm.plots.plot",

@@ -13,8 +13,10 @@ import numpy as np
 import xarray as xr
 
 import scm
-from scm.inputs.tower import Reading, Wanted, read_tower, standard_records
-from scm.inputs.tower.words import MEANS, TURBULENCE
+from scm.inputs.derived import standard_records
+from scm.inputs.options import Reading
+from scm.inputs.reader import read
+from scm.inputs.wanted import MEANS, TURBULENCE, Wanted
 
 PERIOD = "30 min"
 SONICS = (5, 10, 20, 30, 40, 50, 55)  # there is no temperature below 5 m
@@ -125,7 +127,7 @@ def _scores(fit: xr.Dataset, when: xr.DataArray, *pairs: tuple[xr.DataArray, ...
 
 def _cases99_fits(files: list[Path]) -> list[str]:
     wanted = Wanted(MEANS + TURBULENCE)
-    records = standard_records(read_tower(files, Reading(), wanted), None, PERIOD)
+    records = standard_records(read(files, Reading(), wanted), None, PERIOD)
     sonic, rows = records.sel(z=5), []
     for name, options in CASES99_FITS.items():
         fit = scm.fit_profiles(files, average=PERIOD, d=0, pressure="965 hPa", **options)

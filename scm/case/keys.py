@@ -65,6 +65,19 @@ class Site(Section):
     surface_pressure: Annotated[
         float, number("converts temperatures and W/m²", "Pa", minimum=3e4, maximum=1.2e5)
     ] = REFERENCE_PRESSURE
+    submeso: (
+        Annotated[
+            float,
+            number(
+                "√(σu² + σv²) of the waves and meandering that outlast the turbulence; "
+                "about 0.2 over flat land",
+                "m/s",
+                minimum=0,
+                maximum=3,
+            ),
+        ]
+        | None
+    ) = None
 
     @property
     def coriolis_parameter(self) -> float:

@@ -1,13 +1,12 @@
 """`scm diagnose`"""
 
 import argparse
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from scm.analysis import diagnose
-from scm.analysis.runs import METHODS
 from scm.cli.common import (
     add_no_plot_option,
     add_plugin_option,
@@ -22,25 +21,24 @@ from scm.cli.tower_options import (
     levels,
     tower_options,
 )
+from scm.diagnosis import diagnose
 from scm.errors import InputError
 from scm.output.netcdf import write_netcdf
+from scm.quantities import quantity
 from scm.similarity.regimes import REGIMES
-from scm.towers.diagnosis import Flag
-from scm.towers.gradients import METHODS as GRADIENTS
+from scm.towers.mean_air import METHODS as GRADIENTS
+from scm.towers.mean_air import Flag
 from scm.towers.scores import FEWEST_RECORDS, LENGTH_RANGE, SCORED, SELECTION
 from scm.turbulence.gradient_method import MOMENTS
+from scm.turbulence.of_run import TIME_SCALES
+from scm.turbulence.published_sigmas import METHODS
 
 _MOST_ROWS = 12
-_TURBULENCE = {
-    **{f"sigma_{component}": f"σ{component}" for component in "uvw"},
-    "dissipation": "ε",
-    **{f"lagrangian_time_{component}": f"T_{component}" for component in "uvw"},
-    "ct2": "C_T²",
-}
-_MORE_COLUMNS = {
-    **{"turbulence_intensity": "intensity", "dissipation": "dissipation", "ct2": "ct2"},
-    **{f"lagrangian_time_{axis}": f"T_{axis}" for axis in "uvw"},
-}
+_RUN_COLUMNS = ("sigma_u", "sigma_v", "sigma_w", "dissipation", *TIME_SCALES, "ct2")
+_TOWER_TABLES = (
+    ("ri", "km", *SCORED),
+    ("turbulence_intensity", "dissipation", "ct2", *TIME_SCALES),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +62,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PARAMETER=VALUE",
         help="a parameter of the closure; may be repeated",
     )
-    group.add_argument("--gradients", choices=GRADIENTS, help="default: differences")
+    group.add_argument("--gradients", choices=GRADIENTS, help="default: smooth")
+    group.add_argument(
+        "--submeso", metavar="SPEED", help="the site's waves and meandering; default: 0.2 m/s"
+    )
     group.add_argument(
         "--reference-theta", metavar="THETA", help="θ in g/θ; default: each record's mean"
     )
@@ -92,6 +93,7 @@ def execute(arguments: argparse.Namespace) -> int:
         closure=arguments.closure,
         parameters=parameters or None,
         gradients=arguments.gradients,
+        submeso=arguments.submeso,
         reference_theta=arguments.reference_theta,
         **tower_options(arguments),
     )
@@ -107,6 +109,10 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _number(value: float, width: int = 9) -> str:
     return f"{value:{width}.3g}" if np.isfinite(value) else "-".rjust(width)
+
+
+def _header(names: Iterable[str], width: int = 12) -> str:
+    return "   z (m)" + "".join(quantity(name).heading.rjust(width) for name in names)
 
 
 def _some(count: int) -> np.ndarray:
@@ -134,16 +140,13 @@ def _tower_summary(result: xr.Dataset) -> list[str]:
         f"  values:      {flag.size}: "
         + ", ".join(f"{where.sum()} {name}" for name, where in shares.items()),
     ]
-    names = ["ri", "km", *SCORED]
     lines += [
         f"Medians within 0 ≤ Ri < 0.7, in SI units ({result.attrs['closure']}, "
-        f"λ = {result.asymptotic_length:g} m):",
-        "   z (m)" + "".join(name.rjust(12) for name in names),
+        f"λ = {result.asymptotic_length:g} m, submeso = {result.submeso:g} m/s):",
     ]
     within = shares["within 0 ≤ Ri < 0.7"]
-    lines += _median_rows(result, names, within, remarks=True)
-    lines.append("   z (m)" + "".join(title.rjust(12) for title in _MORE_COLUMNS.values()))
-    lines += _median_rows(result, list(_MORE_COLUMNS), within, remarks=False)
+    for names in _TOWER_TABLES:
+        lines += [_header(names), *_median_rows(result, names, within, remarks="ri" in names)]
     return lines + (_score_lines(result) if _measures(result) else [])
 
 
@@ -152,7 +155,7 @@ def _measures(result: xr.Dataset) -> bool:
 
 
 def _median_rows(
-    result: xr.Dataset, names: list[str], in_range: np.ndarray, remarks: bool
+    result: xr.Dataset, names: Sequence[str], in_range: np.ndarray, remarks: bool
 ) -> list[str]:
     lines = []
     for level in _some(result.sizes["z"]):
@@ -190,7 +193,7 @@ def _score_lines(result: xr.Dataset) -> list[str]:
         return [f"No scores: there are no measured {SELECTION}."]
     lines = [
         f"Median of diagnosed over measured, for {SELECTION}:",
-        "   z (m)" + "".join(name.rjust(12) for name in ratios),
+        _header(ratios),
     ]
     for level in scored[_some(len(scored))]:
         row = "".join(_number(values[level], 12) for values in ratios.values())
@@ -228,10 +231,10 @@ def _run_summary(result: xr.Dataset) -> list[str]:
     for level in inside[_some(len(inside))]:
         row = "".join(" " + _number(last[name].values[level], 8) for name in names)
         lines.append(f"{last.z_face.values[level]:8.4g}{row}  {REGIMES[last.regime.values[level]]}")
-    if all(name in last for name in _TURBULENCE):
+    if all(name in last for name in _RUN_COLUMNS):
         lines += ["The run's own turbulence, in SI units:"]
-        lines += ["   z (m)" + "".join(label.rjust(10) for label in _TURBULENCE.values())]
+        lines += [_header(_RUN_COLUMNS, 10)]
         for level in inside[_some(len(inside))]:
-            row = "".join(_number(last[name].values[level], 10) for name in _TURBULENCE)
+            row = "".join(_number(last[name].values[level], 10) for name in _RUN_COLUMNS)
             lines.append(f"{last.z_face.values[level]:8.4g}{row}")
     return lines

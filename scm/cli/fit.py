@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from scm.analysis import fit_profiles
 from scm.cli.common import add_no_plot_option, split_assignments
 from scm.cli.tower_options import (
     add_tower_options,
@@ -17,10 +16,11 @@ from scm.cli.tower_options import (
 )
 from scm.errors import InputError
 from scm.files import check_destination, safe_stem
-from scm.inputs.tower.words import SURFACE_FLUXES
+from scm.inputs.wanted import SURFACE_FLUXES
 from scm.output.csv_writer import write_csv
 from scm.output.netcdf import write_netcdf
 from scm.similarity import family
+from scm.towers.profile_fit import fit_profiles
 from scm.towers.profile_method import WITH_FLUXES, Status
 
 _SURFACE_LAYER = 60.0  # m; by night it is far shallower still

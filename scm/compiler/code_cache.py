@@ -23,8 +23,8 @@ from scm.compiler import numba_internals
 _PACKAGE = Path(__file__).parents[1]
 # Kernels import nothing from these, so an edit there need not cost a compilation.
 _NOT_COMPILED = {
-    *("analysis", "bases", "case", "cli", "inputs", "output", "plots", "problem", "quantities"),
-    *("studies", "towers"),
+    *("bases", "case", "cli", "inputs", "output", "plots", "problem", "quantities"),
+    *("studies", "towers", "turbulence", "diagnosis.py"),
     *("__init__.py", "errors.py", "files.py", "model.py", "netcdf_files.py", "provenance.py"),
 }
 _CODE_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "BOUNDSCHECK", "OPT")

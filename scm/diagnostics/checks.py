@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from scm.case import Case
 from scm.case.varying import Table, sample
 from scm.case.varying_keys import varying_keys
 from scm.column import get_closure
@@ -30,6 +31,7 @@ _KEPT = 0.02  # the share by which a prescribed value may be missed
 _NEUTRAL = 0.2
 # The least λ, in m, with which u* of the neutral simulations is met to about a tenth.
 _NEUTRAL_LENGTH = 25.0
+_STILLEST = 0.02  # m/s: nine in ten of CASES-99's most stable records have a larger σw
 _FOR_ANY_AIR = ("unified_edmf", "unified")
 
 
@@ -48,7 +50,7 @@ def run_warnings(run: Run, bounded_time: float, first_bounded: float) -> list[st
     collapsed = bool(lost) or (bounded_time > 0 and flux_given)  # which no grid mends
     with np.errstate(all="ignore"):
         found += [*lost, *_unearthly(run), *_regime(run), *_saturation(run), *_melting(run)]
-        found += _among_roughness(run)
+        found += [*_among_roughness(run), *_too_still(run)]
         found += cloud_warnings(run)
         return found if collapsed else [*found, *unresolved(run)]
 
@@ -185,6 +187,33 @@ def _among_roughness(run: Run) -> Iterator[str]:
                 f"roughness length {name} of {length:.3g} m, where similarity gives no profile. "
                 "Choose output.heights well above it."
             )
+
+
+def _too_still(run: Run) -> Iterator[str]:
+    """An idealised case stands for a simulation, whose air may be still. Real air never is."""
+    case = run.case
+    if case.site.submeso is not None or not case.output.heights or not _is_real_air(case):
+        return
+    sigma_w = run["sigma_w_at_height"][1:]
+    for level, height in enumerate(case.output.heights):
+        if lasts(run, still := sigma_w[:, level] < _STILLEST):
+            yield (
+                f"σw at {height:g} m is under {_STILLEST:g} m/s {how_long(run, still)}. Real air "
+                "keeps waves and meandering, so all the σ are too small then, and a plume would be "
+                "too thin. Give site.submeso, which is about 0.2 m/s over flat land, or 0 to do "
+                "without."
+            )
+            return
+
+
+def _is_real_air(case: Case) -> bool:
+    """Whether it has land, or forcing that changes through a date of its own."""
+    if case.surface.land:
+        return True
+    dated = case.start != Case.model_fields["start"].default
+    return dated and any(
+        isinstance(table, Table) and table.time is not None for _, table, _ in varying_keys(case)
+    )
 
 
 def _melting(run: Run) -> Iterator[str]:

@@ -8,15 +8,9 @@ from scm.case import Case
 from scm.diagnostics.cloud_topped import Deck
 
 UNLISTED = {
-    *("stress", "wthetav", "theta_gradient", "exner", "tke sink", "overcast", "flat_eddies"),
-    *(
-        "shear_depth",
-        "thermal_depth",
-        "feels_lid",
-        "surface_zeta",
-        "surface_sigma_u",
-        "surface_sigma_v",
-    ),
+    *("stress", "wthetav", "theta_gradient", "exner", "tke sink", "overcast"),
+    *("shear_depth", "thermal_depth", "feels_lid", "surface_zeta"),
+    *("surface_sigma_u", "surface_sigma_v"),
 }
 
 
@@ -27,7 +21,6 @@ class Run(Protocol):
     - `wthetav`, the flux of θv, on faces, which is `wtheta` in a dry run;
     - `theta_gradient`, dθ/dz, on faces. In cloud it counts from the moist adiabat;
     - `overcast`, the cloud fraction, on faces, in a run with clouds;
-    - `flat_eddies`, the weight of the surface's σu and σv, on faces;
     - `exner`, T/θ, on centres;
     - `tke sink`, the closure's dissipation, on faces, in a run that has `tke`;
     - `shear_depth`, h as the stress gives it even in convection, in time;

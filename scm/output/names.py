@@ -8,6 +8,7 @@ from scm.output.variables import (
     HUMID_VARIABLES,
     LAND_VARIABLES,
     STATION_VARIABLES,
+    SUBMESO_VARIABLES,
     VARIABLES,
 )
 from scm.solver.integrate import Problem
@@ -23,7 +24,8 @@ YIELDING = {
     *(f"lagrangian_time_{part}" for part in "uvw"),
     *(f"sigma_{part}_at_height" for part in ("u", "v", "w", "theta")),
     *("dew_point_2m", "relative_humidity_2m", "surface_sigma_u", "surface_sigma_v"),
-    *("flat_eddies", "overcast", "shear_depth", "thermal_depth"),
+    *("overcast", "shear_depth", "thermal_depth"),
+    *SUBMESO_VARIABLES,
 }
 _TAKEN = {
     *VARIABLES,

@@ -32,16 +32,14 @@ from scm.output.variables import (
     HUMID_VARIABLES,
     LAND_VARIABLES,
     STATION_VARIABLES,
+    SUBMESO_VARIABLES,
     VARIABLES,
     global_attributes,
 )
 from scm.problem import closure_values
 from scm.similarity.scales import SORBJAN_LENGTH
 from scm.solver.integrate import Problem, Solution
-from scm.turbulence import small_scales
-from scm.turbulence.convective_sigmas import Thermals, thermals
-from scm.turbulence.horizontal_sigmas import flat_eddies, horizontal_variances
-from scm.turbulence.sigmas import standard_deviations
+from scm.turbulence import of_run
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -54,7 +52,8 @@ _BLOCK_POINTS = 4000
 class Result(Mapping[str, np.ndarray]):
     """The output variables by name, each computed when first asked for.
 
-    The bulk series come all at once; any other comes from the method `_<name>`.
+    The bulk series come all at once, and the turbulence statistics from `scm.turbulence`. Any other
+    comes from the method `_<name>`.
     """
 
     def __init__(self, case: Case, problem: Problem, solution: Solution) -> None:
@@ -69,6 +68,7 @@ class Result(Mapping[str, np.ndarray]):
         self.variables: dict[str, Any] = {k: v for k, v in VARIABLES.items() if k != "tke"}
         self.variables |= HUMID_VARIABLES if "q" in solution.fields else {}
         self.variables |= LAND_VARIABLES if "surface_temperature" in solution.fields else {}
+        self.variables |= SUBMESO_VARIABLES if case.site.submeso else {}
         self.variables |= STATION_VARIABLES if case.output.heights else {}
         self.variables |= {k: v for k, v in solution.declared.items() if v.dims != (k,)}
         # The diagnostics must not take a user's variable for the model's own of that name.
@@ -91,7 +91,9 @@ class Result(Mapping[str, np.ndarray]):
                 raise KeyError(name)
             if name in STATION_VARIABLES:
                 return getattr(self._station, name)
-            self._known[name] = getattr(self, f"_{name}")()
+            self._known[name] = (
+                self._turbulence[name] if name in of_run.NAMES else getattr(self, f"_{name}")()
+            )
         return self._known[name]
 
     def __contains__(self, name: object) -> bool:
@@ -222,60 +224,13 @@ class Result(Mapping[str, np.ndarray]):
     @cached_property
     def sigma_length(self) -> float:
         """The λ, in m, behind σw and σθ."""
-        if self.case.output.sigma_length or self.case.closure.name != "sorbjan":
+        if self.case.output.sigma_length or not self._problem.closure.gradient_sigmas:
             return self.case.output.sigma_length or SORBJAN_LENGTH
         return float(closure_values(self.case, self.z[0])["asymptotic_length"])
 
     @cached_property
-    def _thermals(self) -> Thermals:
-        return thermals(self)
-
-    @cached_property
-    def _sigmas(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        return standard_deviations(self, self._thermals, self.sigma_length)
-
-    def _sigma_w(self) -> np.ndarray:
-        return self._sigmas[0]
-
-    def _sigma_theta(self) -> np.ndarray:
-        return self._sigmas[1]
-
-    def _sigma_method(self) -> np.ndarray:
-        return self._sigmas[2]
-
-    @cached_property
-    def _horizontal(self) -> list[np.ndarray]:
-        return [np.sqrt(variance) for variance in horizontal_variances(self, self._thermals)]
-
-    def _flat_eddies(self) -> np.ndarray:
-        return flat_eddies(self, self._thermals)
-
-    def _surface_sigma_u(self) -> np.ndarray:
-        return self._horizontal[0][:, 0]
-
-    def _surface_sigma_v(self) -> np.ndarray:
-        return self._horizontal[1][:, 0]
-
-    def _sigma_u(self) -> np.ndarray:
-        return _between_ground_and_lid(self._horizontal[0])
-
-    def _sigma_v(self) -> np.ndarray:
-        return _between_ground_and_lid(self._horizontal[1])
-
-    def _dissipation(self) -> np.ndarray:
-        return small_scales.dissipation(self, self._thermals)
-
-    def _lagrangian_time_u(self) -> np.ndarray:
-        return small_scales.horizontal_time(self, self["sigma_u"])
-
-    def _lagrangian_time_v(self) -> np.ndarray:
-        return small_scales.horizontal_time(self, self["sigma_v"])
-
-    def _lagrangian_time_w(self) -> np.ndarray:
-        return small_scales.vertical_time(self, self._thermals)
-
-    def _ct2(self) -> np.ndarray:
-        return small_scales.structure_parameter(self, self._thermals)
+    def _turbulence(self) -> of_run.Turbulence:
+        return of_run.Turbulence(weakref.proxy(self), self.sigma_length)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -342,9 +297,3 @@ class Result(Mapping[str, np.ndarray]):
         optional[SOURCES] = sources_text(self.case)
         attrs |= {key: value for key, value in optional.items() if value}
         return new_dataset(variables, self.coordinates(), attrs)
-
-
-def _between_ground_and_lid(values: np.ndarray) -> np.ndarray:
-    inner = values.copy()
-    inner[:, 0] = inner[:, -1] = np.nan
-    return inner

@@ -9,6 +9,7 @@ import numpy as np
 from scm.diagnostics.bulk import JET_CRITERION
 from scm.quantities import quantity
 from scm.surface.layer import Limit
+from scm.turbulence.of_run import SUBMESO
 from scm.turbulence.sigma_methods import Method
 from scm.version import FORMAT_VERSION, __version__
 
@@ -48,6 +49,17 @@ def catalogued(name: str, dims: tuple[str, ...], comment: str = "") -> Variable:
     return Variable(dims, entry.units, entry.long_name, entry.standard_name, comment)
 
 
+_CT2 = "The number is C_T^2 in K2 m^(-2/3), a unit that CF cannot write"
+
+
+def described(name: str, prefix: str = "", **more: Any) -> dict[str, Any]:
+    """A quantity's attributes in a diagnosis. A `prefix` goes before its long name."""
+    entry = catalogued(name, (), _CT2 if name == "ct2" else "")
+    if prefix:
+        entry = entry._replace(long_name=f"{prefix} {entry.long_name}", standard_name="")
+    return entry.attrs | more
+
+
 _BOUNDARY = "Zero at the ground and the model top, whose fluxes do not come from the closure"
 _SIGMA = "sigma_method names the form used at each point"
 _COMMENTS = {
@@ -57,7 +69,8 @@ _COMMENTS = {
     "mixing_length": "sqrt(km/shear), for any closure",
     "sigma_w": _SIGMA,
     "sigma_theta": _SIGMA,
-    "ct2": "The number is C_T^2 in K2 m^(-2/3), a unit that CF cannot write",
+    "ct2": _CT2,
+    **dict.fromkeys(SUBMESO, "Take its square from that of the total to get the turbulence's"),
     "tke": "With a closure that carries it",
     "surface_theta": "Under a prescribed flux, that which similarity implies; missing if none does",
     "obukhov_length": "Missing without a heat flux",
@@ -103,6 +116,8 @@ HUMID_VARIABLES = {
 }
 # Of a run with a land surface.
 LAND_VARIABLES = _on(SERIES, "inversion_strength")
+# Of a run with `site.submeso`.
+SUBMESO_VARIABLES = _on(FACES, *SUBMESO)
 # Of a run with `output.heights`. Each bears the name of an attribute of Station.
 STATION_VARIABLES = {
     **_on(HEIGHTS, "wind_speed", "wind_direction", "temperature"),

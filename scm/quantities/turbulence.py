@@ -221,6 +221,19 @@ VARIANCES = (
     ),
 )
 
+SUBMESO = (
+    Quantity("submeso", "m s-1", "horizontal standard deviation of the waves and meandering"),
+    *(
+        Quantity(
+            f"submeso_{total.name}",
+            total.units,
+            f"{total.name} of the waves and meandering alone",
+            label=f"submeso {total.symbol}",
+        )
+        for total in DEVIATIONS[:4]
+    ),
+)
+
 SMALL_SCALES = (
     Quantity(
         "dissipation",
@@ -264,4 +277,4 @@ SMALL_SCALES = (
     ),
 )
 
-ENTRIES = (*FLUXES, *DEVIATIONS, *VARIANCES, *SMALL_SCALES)
+ENTRIES = (*FLUXES, *DEVIATIONS, *VARIANCES, *SUBMESO, *SMALL_SCALES)

@@ -1,10 +1,8 @@
-"""Vertical gradients at chosen heights, from profiles with gaps."""
+"""Profiles with gaps, and their gradients by differences or by a log-linear fit."""
 
 from collections.abc import Iterator
 
 import numpy as np
-
-METHODS = ("differences", "fit")
 
 
 def same_levels(present: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -24,21 +22,26 @@ def gradient(
 
     It is NaN outside the levels that a record has: nothing is extrapolated.
     """
-    slopes = np.full((len(values), len(heights)), np.nan)
+    slopes = np.full((len(values), len(heights)), np.nan, values.dtype)
     one_sided = np.zeros(slopes.shape, bool)
     weights_for, fewest = (_fit_weights, 3) if method == "fit" else (_difference_weights, 2)
     for records, levels in same_levels(np.isfinite(values)):
         if len(levels) < fewest:
             continue
         own = z[levels]
-        inside = (heights >= own[0]) & (heights <= own[-1])
+        inside, one_sided[records] = reach(own, heights)
         profiles = values[np.ix_(records, levels)]
         # Without the lowest value, a uniform profile has a gradient of exactly zero.
         found = (profiles - profiles[:, :1]) @ weights_for(own, heights)
         slopes[records] = np.where(inside, found, np.nan)
-        lowest, highest = (3 * own[0] + own[1]) / 4, (own[-2] + 3 * own[-1]) / 4
-        one_sided[records] = inside & ((heights < lowest) | (heights > highest))
     return slopes, one_sided
+
+
+def reach(z: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which heights lie within the levels z, and which of those have levels to one side only."""
+    inside = (heights >= z[0]) & (heights <= z[-1])
+    lowest, highest = (3 * z[0] + z[1]) / 4, (z[-2] + 3 * z[-1]) / 4
+    return inside, inside & ((heights < lowest) | (heights > highest))
 
 
 def interpolate(values: np.ndarray, z: np.ndarray, heights: np.ndarray) -> np.ndarray:

@@ -5,10 +5,10 @@ import xarray as xr
 
 from scm import similarity
 from scm.constants import VON_KARMAN
-from scm.towers.metadata import described, finite
+from scm.output.variables import described
 from scm.towers.scores import FEWEST_RECORDS, level_slices, select
 from scm.turbulence.gradient_method import closure_fluxes
-from scm.turbulence.local_similarity import Fields, ratios, sigma_scales
+from scm.turbulence.local_similarity import Fields, finite, ratios, sigma_scales
 
 MAX_ZETA = 2.0  # beyond it the paper finds the fluxes' sampling errors too large
 REALISATIONS = 1000

@@ -9,16 +9,17 @@ import numpy as np
 import xarray as xr
 
 from scm.errors import InputError, ModelWarning
-from scm.inputs.tower import Wanted, read_tower, reading_from, standard_records
-from scm.inputs.tower.options import setting
-from scm.inputs.tower.records import assume
-from scm.inputs.tower.words import AT_SURFACE, HUMIDITY, MEANS, SURFACE_FLUXES
-from scm.output.variables import Variable
+from scm.inputs.derived import assume, standard_records
+from scm.inputs.options import reading_from, setting
+from scm.inputs.reader import read
+from scm.inputs.wanted import AT_SURFACE, HUMIDITY, MEANS, SURFACE_FLUXES, Wanted, surface_name
+from scm.output.variables import Variable, described
 from scm.parameters import Parameter
 from scm.similarity import Family, family
+from scm.towers.dataset import tower_dataset
 from scm.towers.fitted_records import PROFILES, fewest_wind_levels, fit_records
-from scm.towers.metadata import described, finite, tower_dataset
 from scm.towers.profile_method import WITH_FLUXES, Status
+from scm.turbulence.local_similarity import finite
 
 _MOST_IMPOSSIBLE = 0.05  # share of the records
 _SERIES = (
@@ -118,7 +119,7 @@ def fit_profiles(
         if pressure is not None:
             raise InputError("a neutral fit has no use for the pressure. Leave it out.")
         wanted = Wanted([name for name in means if name not in ("theta", "temperature")], ["ustar"])
-    tower = read_tower(source, reading, wanted)
+    tower = read(source, reading, wanted)
     records = _levels_to_fit(standard_records(tower, pressure, average), lengths)
     if neutral:
         assume(records, "neutral air (--neutral)")
@@ -210,5 +211,6 @@ def _add_results(result: xr.Dataset, records: xr.Dataset, found: dict[str, np.nd
     if "z0h" in found:
         result["z0h"] = ("time", found["z0h"], described("z0h"))
     for name in SURFACE_FLUXES:
-        if (key := f"measured_{name}") in records:
-            result[key] = ("time", records[key].values, described(name, "measured"))
+        if surface_name(name) in records:
+            measured = records[surface_name(name)].values
+            result[f"measured_{name}"] = ("time", measured, described(name, "measured"))

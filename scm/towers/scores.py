@@ -8,7 +8,6 @@ from scipy.optimize import minimize_scalar
 
 from scm.column import Closure, closures
 from scm.similarity import SORBJAN_MAX_RI, blackadar_length
-from scm.towers.turbulence import HORIZONTAL, standard_deviations
 from scm.turbulence.gradient_method import (
     MOMENTS,
     SIMILARITY_FUNCTIONS,
@@ -17,6 +16,7 @@ from scm.turbulence.gradient_method import (
     scaled_moments,
 )
 from scm.turbulence.local_similarity import Fields
+from scm.turbulence.of_tower import HORIZONTAL, standard_deviations, with_submeso
 
 LEAST_RI = 0.01  # below it the temperature gradient is within the thermometers' error
 FEWEST_RECORDS = 10
@@ -42,7 +42,12 @@ def level_slices(z: np.ndarray, heights: np.ndarray) -> list[slice]:
 
 
 def scores(
-    air: Fields, heights: np.ndarray, closure: str, parameters: Mapping, length: float
+    air: Fields,
+    heights: np.ndarray,
+    closure: str,
+    parameters: Mapping,
+    length: float,
+    submeso: float,
 ) -> xr.Dataset:
     """Each closure's fluxes, and the σ with and without the height correction.
 
@@ -81,7 +86,8 @@ def scores(
         )
     if stable.keys() & {"sigma_w", "sigma_theta", *HORIZONTAL}:
         lengths = {"height_corrected": length, "uncorrected": np.inf}
-        add("scaling", {name: standard_deviations(stable, each) for name, each in lengths.items()})
+        sigmas = {name: standard_deviations(stable, each) for name, each in lengths.items()}
+        add("scaling", {name: with_submeso(each, stable, submeso) for name, each in sigmas.items()})
     return result.assign(fitted_lengths(stable) if stable.keys() & {*MOMENTS} else {})
 
 

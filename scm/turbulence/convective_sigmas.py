@@ -7,7 +7,6 @@ import numpy as np
 from scm import similarity
 from scm.diagnostics.bulk import CONVECTIVE_WTHETA
 from scm.diagnostics.run import Run
-from scm.turbulence.gradient_sigmas import heat_share
 
 # Overshooting thermals, and the waves that they make, die out linearly from h to this z/h. The
 # value is ours, read from the large-eddy simulations of `free_convection` and `sheared_convection`.
@@ -35,6 +34,7 @@ class Thermals(NamedTuple):
 
 
 def thermals(run: Run) -> Thermals:
+    """Those of the heated surface and, in a run with clouds, of the lowest deck's top."""
     rising = _from_the_surface(run)
     return _with_cloud_top(run, rising) if run.case.clouds else rising
 
@@ -109,6 +109,11 @@ def _from_the_surface(run: Run) -> Thermals:
     found.power[points] = found.velocity[points] ** 2 * wstar / depth
     found.sigma_theta[points] = np.sqrt(from_below**2 + from_above)
     return found
+
+
+def heat_share(wtheta: np.ndarray, wthetav: np.ndarray) -> np.ndarray:
+    """σθ/σθv, where heat and vapour move together under an upward buoyancy flux."""
+    return np.abs(wtheta) / np.where(wthetav > 0, wthetav, np.inf)
 
 
 def lifted_sigma_theta(

@@ -6,7 +6,6 @@ import numpy as np
 
 from scm import similarity
 from scm.column import Closure, local_diffusivities
-from scm.constants import VON_KARMAN
 from scm.errors import RunError
 from scm.turbulence.local_similarity import Fields
 
@@ -43,11 +42,9 @@ def closure_fluxes(air: Fields, name: str, parameters: Mapping) -> dict[str, np.
     return {"km": km, "kh": kh, "stress": km * shear, "wtheta": 0.0 - kh * gradient}
 
 
-def sorbjan_sigmas(
-    air: Fields, asymptotic_length: float, kappa: float = VON_KARMAN
-) -> dict[str, np.ndarray]:
+def sorbjan_sigmas(air: Fields, asymptotic_length: float) -> dict[str, np.ndarray]:
     """σw and σθ by Sorbjan (2012), eqs. 14c, 14d and 18; NaN in unstable air."""
-    length = similarity.blackadar_length(air["z"], asymptotic_length, kappa)
+    length = similarity.blackadar_length(air["z"], asymptotic_length)
     return {
         "sigma_w": similarity.sorbjan_sigma_w(length, air["shear"], air["ri"]),
         "sigma_theta": similarity.sorbjan_sigma_theta(

@@ -25,36 +25,47 @@ _NEUTRAL = np.array([similarity.neutral_sigma_u(1.0), similarity.neutral_sigma_v
 _GUSTS = float(similarity.unstable_sigma_horizontal(1.0, 0.0, 1.0, 1.0))  # over w*
 
 
-def horizontal_variances(run: Run, rising: Thermals) -> tuple[np.ndarray, np.ndarray]:
-    """σu² and σv² in m²/s² on (time, face), with their surface values on the lowest face."""
-    stress, vertical = run["stress"], np.fmax(run["sigma_w"] ** 2, TINY)
+def horizontal_variances(
+    run: Run, rising: Thermals, sigma_w: np.ndarray, flat: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """σu² and σv² in m²/s² on (time, face), with their surface values on the lowest face.
+
+    `flat` is the weight that `flat_eddies` gives.
+    """
+    vertical = np.fmax(sigma_w**2, TINY)
+    along, across = _from_fluxes(run, rising, vertical)
+    total = along + across
+    wanted = _within_tke(run, rising, vertical, total) if uses_tke(run) else total
+    scale = np.maximum(wanted, _LEAST * vertical) / total
+    low = np.s_[:, : np.count_nonzero(flat.any(axis=0))]
+    # With either variance below this, the stress could be more than they allow.
+    needed = run["stress"] * run["stress"] / vertical
+    needed[vertical == TINY] = 0.0
+    for variance, surface in zip((along, across), _at_the_ground(run, rising), strict=True):
+        variance *= scale
+        variance[low] += flat[low] * (surface[:, None] - variance[low])
+        np.maximum(variance, needed, out=variance)
+    return along, across
+
+
+def _from_fluxes(run: Run, rising: Thermals, vertical: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """σu² and σv² above the surface layer: multiples of the stress, and of the thermals' w*²."""
     produced = _PRODUCED * _stress_along_wind(run)
-    along = _ALONG * stress + produced
-    across = (_ACROSS + _PRODUCED) * stress - produced
+    along = _ALONG * run["stress"] + produced
+    across = (_ACROSS + _PRODUCED) * run["stress"] - produced
     if rising.present:
         kept = 1 - _CARRIED * rising.share(vertical)
         height = np.minimum(run.z_face / _depth(run, rising), 1.0)
         along += _LIFTED * (rising.strength * run["ustar"][:, None] * height) ** 2
         stirred = _THERMALS * rising.velocity**2
         along, across = kept * along + stirred, kept * across + stirred
-    along += TINY
-    across += TINY
-    total = along + across
-    wanted = _within_tke(run, rising, vertical, total) if uses_tke(run) else total
-    scale = np.maximum(wanted, _LEAST * vertical) / total
-    flat = run["flat_eddies"]
-    low = np.s_[:, : np.count_nonzero(flat.any(axis=0))]
-    # With either variance below this, the stress could be more than they allow.
-    needed = stress * stress / vertical
-    needed[vertical == TINY] = 0.0
-    cubes = (
-        np.multiply.outer(_NEUTRAL**3, run["ustar"] ** 3) + (_GUSTS * rising.velocity[:, 0]) ** 3
-    )
-    for variance, surface in zip((along, across), np.cbrt(cubes) ** 2, strict=True):
-        variance *= scale
-        variance[low] += flat[low] * (surface[:, None] - variance[low])
-        np.maximum(variance, needed, out=variance)
-    return along, across
+    return along + TINY, across + TINY
+
+
+def _at_the_ground(run: Run, rising: Thermals) -> np.ndarray:
+    """σu² and σv² in time: neutral values, with the gusts of Panofsky et al. (1977) in cubes."""
+    sheared = np.multiply.outer(_NEUTRAL**3, run["ustar"] ** 3)
+    return np.cbrt(sheared + (_GUSTS * rising.velocity[:, 0]) ** 3) ** 2
 
 
 def flat_eddies(run: Run, rising: Thermals) -> np.ndarray:

@@ -10,6 +10,11 @@ Fields = Mapping[str, np.ndarray]
 Ratio = tuple[np.ndarray, np.ndarray]
 
 
+def finite(values: np.ndarray) -> np.ndarray:
+    """Division by zero gives no value."""
+    return np.where(np.isinf(values), np.nan, values)
+
+
 def ratios(air: Fields, kappa: float) -> dict[str, Ratio]:
     """Numerator and denominator of each ratio that the fields in `air` allow.
 

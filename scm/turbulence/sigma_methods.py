@@ -1,6 +1,9 @@
-"""The values of `sigma_method`."""
+"""What every method for σw and σθ returns, and the values of `sigma_method`."""
 
 from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
 
 
 class Method(IntEnum):
@@ -15,3 +18,11 @@ class Method(IntEnum):
     TKE = 8
     CLOSURE = 9
     RAISED_TO_CARRY_THE_FLUX = 10
+
+
+class Sigmas(NamedTuple):
+    """σw in m/s, σθ in K, and the Method behind them, on (time, face)."""
+
+    w: np.ndarray
+    theta: np.ndarray
+    method: np.ndarray

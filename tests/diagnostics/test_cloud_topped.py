@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import result
 
-from scm.analysis.runs import TURBULENCE
+from scm.output.run_diagnosis import TURBULENCE
 from scm.turbulence.horizontal_sigmas import largest_stress_correlation
 
 COARSE = {"grid.levels": 75}

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from scm.analysis import fit_profiles
+from scm import fit_profiles
 from scm.errors import InputError, ModelWarning
 from scm.similarity import family
 from scm.similarity.families import FAMILIES

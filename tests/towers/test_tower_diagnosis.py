@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import scm
-from scm.analysis import diagnose
+from scm import diagnose
 from scm.cli.diagnose import _score_lines
 from scm.column import closures
 from scm.errors import InputError, ModelWarning
@@ -66,7 +66,7 @@ def test_gradients_of_analytic_profiles():
 
 def test_moments_follow_the_printed_equations():
     shear, ri = random_air(5)
-    result = diagnose(tower(shear, ri))
+    result = diagnose(tower(shear, ri), submeso=0)
     for name, expected in printed_moments(shear, ri, 12.0).items():
         assert_allclose(result[name], expected, rtol=1e-9)
 
@@ -92,7 +92,8 @@ def test_the_summary_says_why_no_length_fits(records, length, reason):
 def test_moments_made_with_a_length_give_it_back():
     """And their lengths and Prandtl number are those of Sorbjan (2012), eq. 16."""
     shear, ri = random_air()
-    result = diagnose(tower(shear, ri, **printed_moments(shear, ri, 20.0)), asymptotic_length=20)
+    data = tower(shear, ri, **printed_moments(shear, ri, 20.0))
+    result = diagnose(data, asymptotic_length=20, submeso=0)
     for name in ("", "_stress", "_wtheta", "_sigma_w", "_sigma_theta"):
         assert_allclose(result[f"fitted_length{name}"], 20, rtol=1e-3)
     assert_allclose([result.wtheta_ratio[0], result.sigma_w_ratio[0]], 1)
@@ -142,6 +143,8 @@ def test_a_run_written_as_a_tower_gives_back_its_own_sigmas(tmp_path):
         heights=run.z_face[1:-1],
         asymptotic_length=run.sigma_w.asymptotic_length,
         reference_theta=run.reference_theta,
+        gradients="differences",
+        submeso=0,
     )
     inside = (run.z_face < run.bl_height).T.values[:, 1:-1]
     for name in ("sigma_w", "sigma_theta", "km", "wtheta"):
@@ -216,7 +219,7 @@ def test_a_negative_diffusivity_stops_the_diagnosis():
 def test_the_neutral_surface_layer_has_its_textbook_turbulence():
     """A logarithmic wind with u* = 0.4 m/s: ε = u*³/κz, and σu : σv : σw = 2.5 : 1.9 : 1.3."""
     data = tower([1.0], [0.0]).assign(speed=(("time", "z"), [np.log(Z / 0.1)]))
-    result = diagnose(data, heights=[7, 15], gradients="fit", asymptotic_length=1e6).isel(time=0)
+    result = diagnose(data, heights=[7, 15], asymptotic_length=1e6, submeso=0).isel(time=0)
     assert_allclose(result.dissipation, 0.4**3 / (0.4 * result.z), rtol=1e-4)
     assert_allclose([result.sigma_u, result.sigma_v], np.outer([2.5, 1.9], result.sigma_w / 1.3))
     assert_allclose(result.turbulence_intensity, result.sigma_u / np.log(result.z / 0.1))

@@ -6,7 +6,7 @@ from helpers import ROOT
 from numpy.testing import assert_allclose
 
 import scm
-from scm.analysis import diagnose
+from scm import diagnose
 from scm.errors import InputError
 from scm.output.netcdf import read_output, write_netcdf
 

@@ -7,8 +7,8 @@ import pytest
 from helpers import CONVECTIVE, NEUTRAL, result, still
 
 import scm
-from scm.analysis.runs import TURBULENCE
 from scm.column.registry import builtin_names
+from scm.output.run_diagnosis import TURBULENCE
 from scm.turbulence.horizontal_sigmas import largest_stress_correlation
 from validation import turbulence as validation
 

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from scm.analysis.runs import METHODS
 from scm.output.clock import hours_text
 from scm.plots.analysis.common import note_if, points, similarity_panel
 from scm.plots.choices import check_top, chosen_panels
@@ -33,6 +32,7 @@ from scm.similarity import family
 from scm.similarity.regimes import REGIMES
 from scm.towers.mixing_lengths import HYBRID
 from scm.turbulence.gradient_method import scaled_moments
+from scm.turbulence.published_sigmas import METHODS
 
 _LEAST_ZETA, _GREATEST_ZETA = -20, 3
 _REGIME_COLOURS = ("#ffffff", *COLOURS[:6], "#F0E442", "#555555", "#e6e6e6")

@@ -31,8 +31,8 @@ from scm.quantities import quantity
 from scm.similarity import SORBJAN_MAX_RI, blackadar_length
 from scm.towers.mixing_lengths import HYBRID, MAX_ZETA, binned
 from scm.towers.scores import SCORED
-from scm.towers.turbulence import HORIZONTAL
 from scm.turbulence.gradient_method import MOMENTS, scaled_moments
+from scm.turbulence.of_tower import HORIZONTAL
 
 _DIAGNOSED = (
     *SCORED,

@@ -1,4 +1,4 @@
-"""The rest of a tower's turbulence: σu, σv, and the small scales. See docs/observations.md."""
+"""A tower's turbulence statistics, from its gradients. docs/diagnosis.md has the equations."""
 
 import numpy as np
 
@@ -8,12 +8,11 @@ from scm.similarity.dissipation import (
     lagrangian_time,
     temperature_structure_parameter,
 )
-from scm.towers.metadata import finite
 from scm.turbulence.gradient_method import sorbjan_sigmas
-from scm.turbulence.local_similarity import Fields
+from scm.turbulence.local_similarity import Fields, finite
+from scm.turbulence.submeso import joint_time, motions
 
 HORIZONTAL = ("sigma_u", "sigma_v")
-SMALL_SCALES = ("dissipation", "ct2", "lagrangian_time_u", "lagrangian_time_v", "lagrangian_time_w")
 
 
 def standard_deviations(air: Fields, asymptotic_length: float) -> dict[str, np.ndarray]:
@@ -27,6 +26,22 @@ def standard_deviations(air: Fields, asymptotic_length: float) -> dict[str, np.n
         "sigma_u": similarity.neutral_sigma_u(velocity),
         "sigma_v": similarity.neutral_sigma_v(velocity),
     }
+
+
+def with_submeso(turbulent: Fields, air: Fields, submeso: float) -> dict[str, np.ndarray]:
+    """The standard deviations and any time scales of `turbulent`, with the waves and meandering.
+
+    Sorbjan's (2012) σ fall towards zero above Ri = 0.7, so there these are all that is left.
+    """
+    found = dict(turbulent)
+    if submeso:
+        extra = motions(submeso, air["z"], air["n2"], air["buoyancy"])
+        for axis in ("u", "v", "w", "theta"):
+            sigma = turbulent[f"sigma_{axis}"]
+            found[f"sigma_{axis}"] = np.sqrt(sigma**2 + extra.sigma(axis) ** 2)
+            if (time := f"lagrangian_time_{axis}") in turbulent:
+                found[time] = joint_time(sigma, turbulent[time], extra, axis)
+    return found
 
 
 def small_scales(air: Fields, buoyancy_flux: np.ndarray) -> dict[str, np.ndarray]:

@@ -1,61 +1,32 @@
 """A model run's σw and σθ by each method, with its local scales and scaling regimes."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from scm import similarity
 from scm.column.interface import SHEAR_FLOOR
 from scm.constants import GRAVITY
-from scm.diagnostics.bulk import CONVECTIVE_WTHETA
 from scm.errors import InputError
-from scm.inputs.tower.options import setting
-from scm.output.variables import COORDINATES, FACES, global_attributes
+from scm.output.variables import COORDINATES, FACES, described, global_attributes
 from scm.similarity.regimes import REGIMES, scaling_regime
-from scm.towers.diagnosis import LENGTH, height_list
-from scm.towers.metadata import described, finite
-from scm.turbulence.gradient_method import sorbjan_sigmas
-from scm.turbulence.gradient_sigmas import heat_share
-from scm.turbulence.local_similarity import Fields, local_quantities
+from scm.turbulence.local_similarity import Fields, finite, local_quantities
+from scm.turbulence.of_run import SUBMESO, TIME_SCALES
+from scm.turbulence.published_sigmas import METHODS, convective_velocity
 
-SURFACE_LAYER = 0.1  # of the boundary layer's depth
-
-METHODS = {
-    "gradient": ("gradient-based", "Sorbjan (2012), eqs. 14c, 14d, 18", "0 <= Ri < 0.7"),
-    "local": (
-        "local flux-based",
-        "Nieuwstadt (1984); Kramm and Herbert (2009), eqs. 5.36, 5.40, in local fluxes",
-        "stable air within the boundary layer; fitted for 0 <= z/L <= 1",
-    ),
-    "surface": (
-        "surface-layer",
-        "Kramm and Herbert (2009), eqs. 5.36, 5.37, 5.40, in surface fluxes",
-        "z <= 0.1 h",
-    ),
-    "mixed_layer": (
-        "mixed-layer",
-        "Lenschow et al. (1980) for sigma_w; Kaimal et al. (1976) for sigma_theta",
-        "upward surface heat flux, z <= h; meant for -h/L > 5, and sigma_theta for z < h/2",
-    ),
-}
 _PROFILES = ("shear", "n2", "uw", "vw", "wtheta", "km", "kh")
 _KEPT_ATTRIBUTES = ("closure", "closure_label", "case", "von_karman")
 _OWN_SIGMAS = ("sigma_w", "sigma_theta", "sigma_method")
 # Files of earlier releases lack these.
-TURBULENCE = (
-    *("sigma_u", "sigma_v", "dissipation", "ct2"),
-    *("lagrangian_time_u", "lagrangian_time_v", "lagrangian_time_w"),
-)
+TURBULENCE = ("sigma_u", "sigma_v", "dissipation", "ct2", *TIME_SCALES)
 _SERIES = ("ustar", "surface_wtheta", "obukhov_length", "bl_height")
 
 
-def diagnose_run(run: xr.Dataset, label: str, heights: Any, asymptotic_length: Any) -> xr.Dataset:
+def diagnose_run(
+    run: xr.Dataset, label: str, heights: np.ndarray | None, asymptotic_length: float | None
+) -> xr.Dataset:
     """The run's half of `diagnose`."""
     run = _checked(run, label)
-    length = float(run.sigma_w.attrs["asymptotic_length"])
-    if asymptotic_length is not None:
-        length = setting("asymptotic_length", LENGTH, asymptotic_length)
+    length = asymptotic_length or float(run.sigma_w.attrs["asymptotic_length"])
     kappa = float(run.attrs["von_karman"])
     air = _air(run, label, heights)
     surface = {name: run[name].values[:, None] for name in _SERIES}
@@ -68,20 +39,21 @@ def diagnose_run(run: xr.Dataset, label: str, heights: Any, asymptotic_length: A
         coords={**run.time.coords, "z_face": ("z_face", air["z"], COORDINATES["z_face"])},
         attrs=attrs | {"asymptotic_length": length},
     )
-    for method, sigmas in _sigmas(air, surface, length, kappa).items():
-        words, source, valid = METHODS[method]
+    neutral = similarity.blackadar_length(air["z"], length, kappa)
+    for key, method in METHODS.items():
+        sigmas = method.sigmas(air | {"neutral_length": neutral}, surface)
         for name, values in zip(("sigma_w", "sigma_theta"), sigmas, strict=True):
-            notes = described(name, words, method=source, valid=valid)
-            result[f"{name}_{method}"] = (FACES, finite(values), notes)
+            notes = described(name, method.adjective, method=method.source, valid=method.valid)
+            result[f"{name}_{key}"] = (FACES, finite(values), notes)
     for name, values in _local_fields(air, length, kappa).items():
         result[name] = (FACES, finite(values), described(name))
-    for name in (*_OWN_SIGMAS, *(name for name in TURBULENCE if name in run)):
+    for name in (*_OWN_SIGMAS, *(name for name in TURBULENCE + SUBMESO if name in run)):
         result[name] = _own(run[name], air["z"])
     for name in _SERIES:
         result[name] = run[name].variable
     buoyancy = np.full(run.sizes["time"], air["buoyancy"])
     result["buoyancy"] = ("time", buoyancy, described("buoyancy"))
-    wstar = _convective_velocity(air, surface)[:, 0]
+    wstar = convective_velocity(air, surface)[:, 0]
     result["convective_velocity"] = ("time", wstar, described("convective_velocity"))
     result["regime"] = _regime(air, surface, kappa)
     return result
@@ -111,7 +83,7 @@ def _own(values: xr.DataArray, z: np.ndarray) -> xr.Variable:
     return xr.Variable(FACES, found.values, values.attrs)
 
 
-def _air(run: xr.Dataset, label: str, heights: Any) -> dict[str, np.ndarray]:
+def _air(run: xr.Dataset, label: str, heights: np.ndarray | None) -> dict[str, np.ndarray]:
     """The fields between the ground and the lid, where the run has gradients."""
     profiles = run[list(_PROFILES)].assign(wthetav=_buoyancy_flux(run), gradient=_gradient(run))
     inner = profiles.dropna("z_face", how="all", subset=["shear"])
@@ -119,7 +91,7 @@ def _air(run: xr.Dataset, label: str, heights: Any) -> dict[str, np.ndarray]:
     if len(faces) < 2:
         raise InputError(f"{label} has too few levels. Give a run with at least three.")
     if heights is not None:
-        z = height_list(heights)
+        z = heights
         if z[0] < faces[0] or z[-1] > faces[-1]:
             raise InputError(
                 f"heights: {label} has gradients from {faces[0]:g} to {faces[-1]:g} m. "
@@ -151,54 +123,6 @@ def _gradient(run: xr.Dataset) -> xr.Variable:
     if "q" in run:
         gradient[:, 1:-1] = np.diff(run.theta.values) / np.diff(run.z.values)
     return xr.Variable(FACES, gradient)
-
-
-def _convective_velocity(air: Fields, surface: Fields) -> np.ndarray:
-    heating = np.where(surface["wthetav"] > CONVECTIVE_WTHETA, surface["wthetav"], np.nan)
-    return similarity.convective_velocity(heating, surface["bl_height"], air["buoyancy"])
-
-
-def _sigmas(air: Fields, surface: Fields, length: float, kappa: float) -> dict[str, list]:
-    """σw and σθ by each method; missing outside the air that the method describes."""
-    z, depth, ustar, flux = (
-        air["z"],
-        surface["bl_height"],
-        surface["ustar"],
-        surface["surface_wtheta"],
-    )
-
-    def stable(stress: np.ndarray, wtheta: np.ndarray) -> list[np.ndarray]:
-        return [
-            similarity.stable_sigma_w(stress),
-            similarity.stable_sigma_theta(stress, -abs(wtheta)),
-        ]
-
-    heating = surface["wthetav"]
-    heated, share = (z, ustar, heating, air["buoyancy"]), heat_share(flux, heating)
-    unstable = (
-        similarity.unstable_sigma_w(*heated),
-        similarity.unstable_sigma_theta(*heated) * share,
-    )
-    near_ground = [
-        np.where(heating > 0, *forms)
-        for forms in zip(unstable, stable(ustar**2, flux), strict=True)
-    ]
-    fitted = air["ri"] < similarity.SORBJAN_MAX_RI
-    locally_stable = (air["wthetav"] <= 0) & (z <= depth) & (heating <= CONVECTIVE_WTHETA)
-    wstar = _convective_velocity(air, surface)
-    return {
-        "gradient": [
-            np.where(fitted, s, np.nan) for s in sorbjan_sigmas(air, length, kappa).values()
-        ],
-        "local": [
-            np.where(locally_stable, s, np.nan) for s in stable(air["stress"], air["wtheta"])
-        ],
-        "surface": [np.where(z <= SURFACE_LAYER * depth, s, np.nan) for s in near_ground],
-        "mixed_layer": [
-            similarity.mixed_layer_sigma_w(z, depth, wstar),
-            similarity.mixed_layer_sigma_theta(z, depth, wstar, abs(flux)),
-        ],
-    }
 
 
 def _local_fields(air: Fields, length: float, kappa: float) -> dict[str, np.ndarray]:

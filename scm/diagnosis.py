@@ -5,13 +5,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from scm.analysis.runs import diagnose_run
 from scm.errors import InputError
-from scm.inputs.tower.sources import as_list, product_kind
+from scm.inputs.formats import as_list, product_kind
+from scm.inputs.options import setting
 from scm.output.netcdf import read_output
-from scm.towers.diagnosis import diagnose_tower
+from scm.output.run_diagnosis import diagnose_run
+from scm.parameters import Parameter
+from scm.towers.diagnosis import LENGTH, diagnose_tower
+
+_HEIGHT = Parameter("height", "m", above=0)
 
 
 def diagnose(
@@ -22,6 +27,7 @@ def diagnose(
     closure: str | None = None,
     parameters: Mapping[str, object] | None = None,
     gradients: str | None = None,
+    submeso: float | str | None = None,
     reference_theta: float | str | None = None,
     average: float | str | None = None,
     pressure: float | str | None = None,
@@ -48,7 +54,8 @@ def diagnose(
         asymptotic_length: Sorbjan's λ. By default 12 m, or the run's own.
         closure: A closure that needs only local gradients. By default `sorbjan`.
         parameters: That closure's parameters.
-        gradients: "differences", the default, or "fit".
+        gradients: "smooth", the default, "differences" or "fit".
+        submeso: The site's waves and meandering, as √(σu² + σv²) in m/s. By default 0.2.
         reference_theta: θ in g/θ. By default each record's mean.
         average: A period to average over first, such as "30 min".
         pressure: At the ground, in place of the measured one or 1000 hPa.
@@ -80,6 +87,7 @@ def diagnose(
         "closure": closure,
         "parameters": parameters,
         "gradients": gradients,
+        "submeso": submeso,
         "reference_theta": reference_theta,
         "average": average,
         "pressure": pressure,
@@ -96,11 +104,13 @@ def diagnose(
         "positive": positive,
     }
     given = {name: value for name, value in for_towers.items() if value is not None}
+    z = None if heights is None else _height_list(heights)
+    length = None
+    if asymptotic_length is not None:
+        length = setting("asymptotic_length", LENGTH, asymptotic_length)
     sources = as_list(source)
     if not any(product_kind(each) == "run" for each in sources):
-        return diagnose_tower(
-            sources, heights=heights, asymptotic_length=asymptotic_length, **given
-        )
+        return diagnose_tower(sources, heights=z, asymptotic_length=length, **given)
     run = sources[0]
     label = str(run) if isinstance(run, str | os.PathLike) else "the Dataset"
     if len(sources) > 1:
@@ -111,4 +121,16 @@ def diagnose(
             f"{', '.join(given)}. Leave it out."
         )
     dataset = run if isinstance(run, xr.Dataset) else read_output(Path(run))
-    return diagnose_run(dataset, label, heights, asymptotic_length)
+    return diagnose_run(dataset, label, z, length)
+
+
+def _height_list(heights: Any) -> np.ndarray:
+    """The heights that a user asks for, in m and in order."""
+    several = isinstance(heights, Iterable) and not isinstance(heights, str)
+    z = [
+        setting("heights", _HEIGHT, each)
+        for each in (np.asarray(heights, object) if several else [heights])
+    ]
+    if not z:
+        raise InputError("heights is empty. Give at least one, or leave it out.")
+    return np.unique(np.round(z, 6))
