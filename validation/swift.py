@@ -13,7 +13,10 @@ import numpy as np
 import xarray as xr
 
 import scm
-from scm.inputs.tower import tower_reference
+from scm.inputs.derived import standard_records
+from scm.inputs.options import Reading
+from scm.inputs.reader import read
+from scm.inputs.wanted import MEANS, Wanted
 
 CASE = Path(__file__).resolve().with_name("swift.yaml")
 DATA = CASE.parents[2] / "shared" / "data" / "swift"
@@ -21,7 +24,8 @@ DATA = CASE.parents[2] / "shared" / "data" / "swift"
 
 def wind_error(model):
     """The RMS vector error in m/s, over every ten minutes and the tower's levels from 10 m up."""
-    tower = tower_reference(DATA / "tower.csv").sel(z=slice(10, None))
+    measured = read(DATA / "tower.csv", Reading(), Wanted(MEANS, needs="either"))
+    tower = standard_records(measured, None, None).sel(z=slice(10, None))
     there = model[["u", "v"]].interp(z=tower.z).sel(time=tower.time)
     return float(np.sqrt(((there.u - tower.u) ** 2 + (there.v - tower.v) ** 2).mean(skipna=False)))
 

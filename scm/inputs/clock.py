@@ -52,7 +52,8 @@ class Clock:
         stamps: Whether a time marks the "start", "middle" or "end" of its period, if known.
         bounds: The start and the end of each period, counted from its time, if the file has them.
         timeless: Whether the file has one profile and no time.
-        bare: Whether numbers with no unit were taken as seconds, although they may not be.
+        bare: Whether numbers with no unit were taken as seconds.
+        on_clock: Whether the times are written as 08:30, with no date.
     """
 
     label: str
@@ -63,6 +64,7 @@ class Clock:
     bounds: np.ndarray | None = None
     timeless: bool = False
     bare: bool = False
+    on_clock: bool = False
 
     def periods(self) -> np.ndarray:
         """The starts and the ends. Without bounds, a mean lasts for the usual step."""
@@ -100,12 +102,15 @@ def read_clock(
     try:
         time = written_times(axes, reading)
     except BareTimes as found:
-        bare = _are_in_doubt(found.series, ends, reading)
+        bare = True
+        _question_seconds(found.series, ends, reading)
         reading = replace(reading, units={**reading.units, "time": "s"})
         time = written_times(axes, reading)
     main = next(axes[part] for part in ("time", "hour", *TIME_PARTS) if part in axes)
     at = partial(row_place, main.data)
     clock = Clock(label_of(raw), carry_midnight(time, at), at, bare=bare)
+    undated = time.dtype.kind == "m" and axes.keys().isdisjoint({"date", "day", "day_of_year"})
+    clock.on_clock = undated and ":" in "".join(texts(main.data[:100]))
     clock.zone = _zone(raw, [each for key, each in axes.items() if key in TIME_PARTS], reading)
     if ends:
         bounds = np.array([written_times(axes | {"time": end}, reading) for end in ends])
@@ -164,11 +169,11 @@ def _without_times(raw: xr.Dataset, series: list[Series], is_long: bool) -> Cloc
     return Clock(label_of(raw), np.zeros(rows, "timedelta64[ns]"), timeless=True)
 
 
-def _are_in_doubt(series: Series, ends: list[Series], reading: Reading) -> bool:
+def _question_seconds(series: Series, ends: list[Series], reading: Reading) -> None:
     """Times with no unit are seconds. Unless they plainly are, that gets a warning."""
     numbers = np.concatenate([each.numbers for each in ends or [series]])
     if not (remedy := doubt_about_seconds(series, numbers)):
-        return False
+        return
     if reading.averaging:
         raise InputError(f"{place(series.data)}: averaging needs the unit of time. {remedy}")
     warnings.warn(
@@ -176,7 +181,6 @@ def _are_in_doubt(series: Series, ends: list[Series], reading: Reading) -> bool:
         ModelWarning,
         stacklevel=2,
     )
-    return True
 
 
 def _from_columns(bounds: np.ndarray, end: Series) -> np.ndarray:

@@ -78,7 +78,8 @@ class Reading:
     @property
     def describes_instruments(self) -> bool:
         """Whether it names or chooses columns, as only a tower's files need."""
-        return any((self.columns, self.entries, self.sensors, self.sensor_heights, self.exclude))
+        named = self.columns.keys() - set(AXES)
+        return any((named, self.entries, self.sensors, self.sensor_heights, self.exclude))
 
     def units_for(self, quantity: str, header: str) -> str | None:
         """The unit that an option gives the quantity, or else that the layout gives the column."""

@@ -9,7 +9,8 @@ These attributes are present only where they hold:
 - `stamps`: whether `time` is the "start", "middle" or "end" of its period.
 - `time_zone`: "UTC".
 - `timeless`: there is one profile and no time.
-- `bare_times`: the times have no unit, and were taken as seconds although they may not be.
+- `bare_times`: the times have no unit, and were taken as seconds.
+- `clock_times`: they are written as 08:30 with no date, and were counted from midnight.
 - `simulated`: the file was read as a model's output.
 """
 
@@ -202,6 +203,7 @@ def _described(scans: list[Scan]) -> dict[str, Any]:
         "time_zone": all(c.zone.offset and c.time.dtype.kind == "M" for c in clocks) and "UTC",
         "timeless": int(all(clock.timeless for clock in clocks)),
         "bare_times": int(any(clock.bare for clock in clocks)),
+        "clock_times": int(any(clock.on_clock for clock in clocks)),
         "simulated": int(any(scan.simulated for scan in scans)),
     }
     return {

@@ -2,7 +2,6 @@
 
 import os
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -10,17 +9,15 @@ import xarray as xr
 from scm.bases.load import load_case
 from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
-from scm.case.geometry import case_times
 from scm.errors import InputError, ModelWarning, suggest
 from scm.studies.references.built_in import BUILT_IN, belongs_to, built_in_reference
 from scm.studies.references.profiles import Reference
+from scm.studies.references.records import within_run
 from scm.studies.references.user_files import read_reference
 
 __all__ = ["BUILT_IN", "ReferenceLike", "default_reference", "load_reference", "run_reference"]
 
 ReferenceLike = str | os.PathLike[str] | xr.Dataset
-
-_ROUNDING = 1e-6  # of the duration
 
 
 def default_reference(case: Case) -> Reference | None:
@@ -80,22 +77,12 @@ def _check_kind(source: object) -> None:
 
 def _within_run(reference: Reference, case: Case) -> Reference:
     """A tower runs for longer than a case. Profiles for other times are a mistake."""
-    (start, end), first = reference.windows.T, case_times(case)[0]
-    slack = _ROUNDING * case.duration
-    inside = (start >= first - slack) & (end <= case.duration + slack)
-    if not (inside.all() or (reference.is_record and inside.any())):
-        raise InputError(
-            f"{reference.name} covers {start.min() / 3600:g} to {end.max() / 3600:g} h after the "
-            f"start of case {case.name} ({case.start}), which runs from {first / 3600:g} to "
-            f"{case.duration / 3600:g} h. "
-            "Change the case's `start` or `duration`, or remove those times."
-        )
-    if not inside.all():
+    inside = within_run(reference, case, whole=not reference.is_record)
+    if len(inside.windows) < len(reference.windows):
         warnings.warn(
-            f"{reference.name}: only the {inside.sum()} of its {len(inside)} times that lie within "
-            f"the run, from {case.start} UTC, are scored.",
+            f"{reference.name}: only the {len(inside.windows)} of its {len(reference.windows)} "
+            f"times that lie within the run, from {case.start} UTC, are scored.",
             ModelWarning,
             stacklevel=3,
         )
-        reference = reference.during(inside)
-    return replace(reference, windows=reference.windows.clip(first, case.duration))
+    return inside

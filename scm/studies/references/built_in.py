@@ -8,10 +8,11 @@ from typing import NamedTuple
 from scm.bases.library import bundled_cases
 from scm.bases.load import load_case
 from scm.case import Case
-from scm.inputs import read_table
+from scm.inputs.formats import open_file
+from scm.inputs.variables import find, numbers
 from scm.studies.references.profiles import SERIES_UNITS, SPREAD, Reference
 from scm.studies.references.set_up import same_day_and_place, same_set_up
-from scm.studies.references.tables import from_table
+from scm.studies.references.user_files import read_reference
 
 FOLDER = Path(__file__).parent / "data"
 
@@ -121,12 +122,14 @@ def belongs_to(name: str, case: Case) -> bool:
 
 def built_in_reference(name: str) -> Reference:
     entry, (profiles, bulk) = BUILT_IN[name], table_paths(name)
-    table = read_table(bulk)  # it has a row for each window
     keys = (quantity + suffix for quantity in SERIES_UNITS for suffix in ("", SPREAD))
+    with open_file(bulk) as table:  # it has a row for each window, in SI units
+        series = {key: numbers(table[header]) for key in keys if (header := find(table, key))}
     return replace(
-        from_table(read_table(profiles), _case(name)),
+        read_reference([profiles], _case(name)),
         name=name,
-        series={key: table.numbers(header) for key in keys if (header := table.find(key))},
+        series=series,
+        files=(),
         credit=entry.credit,
         source=entry.source,
         regime=entry.regime,

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from scm.studies.references.profiles import MOMENTS
-
 Profiles = dict[str, np.ndarray]  # on (window, z), with NaN off each quantity's own heights
 
 _VELOCITIES = ("u_variance", "v_variance", "w_variance")
+MOMENTS = (*_VELOCITIES, "resolved_tke", "subgrid_tke", "theta_variance")
 
 
 def along_and_across(

@@ -1,61 +1,118 @@
-"""A user's reference: which reader takes it."""
+"""A reference from files or Datasets: a tower's records, or a model's profiles."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from scm.case import Case
-from scm.errors import InputError
-from scm.inputs import read_table
-from scm.inputs.netcdf import open_dataset
-from scm.inputs.text import is_netcdf
-from scm.inputs.tower import looks_like_tower, tower_reference
-from scm.studies.references import datasets, tables
-from scm.studies.references.profiles import Reference
+from scm.errors import InputError, ModelWarning
+from scm.inputs.derived import standard_records
+from scm.inputs.formats import product_kind
+from scm.inputs.options import reading_from
+from scm.inputs.reader import origin, read
+from scm.inputs.wanted import BUDGET, HUMIDITY, MEANS, SURFACE_FLUXES, TURBULENCE, Wanted
+from scm.quantities import quantity
+from scm.studies.references.moments import MOMENTS, from_moments
+from scm.studies.references.profiles import AT_GROUND, OF_CLOUD, SPREAD, UNITS, Reference
+from scm.studies.references.records import PROFILE_KEYS, nothing_to_score, of_tower, select
 
-_IN_MEMORY = "the reference Dataset"
-_BY_LAYOUT = "\nFor a reference, take the way of the layout, and give it with --layout."
+_PROFILES = tuple(dict.fromkeys((*UNITS, *MOMENTS, *MEANS, *HUMIDITY, *TURBULENCE)))
+_SURFACE = ("pressure", "surface_temperature", *SURFACE_FLUXES, *BUDGET)
+_BY_LAYOUT = "\nFor a reference, give such options in a layout, with --layout."
+_MOST_LISTED = 30
 
 
 def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Reference:
-    """Files or Datasets. Times count from the start of `case`."""
+    """All their times, counted from the start of `case`. A `layout` describes a tower."""
     paths = [Path(source) for source in sources if not isinstance(source, xr.Dataset)]
-    reference = _profiles(sources[0], case) if len(sources) == 1 and layout is None else None
-    name = f"{paths[0]}{f' and {len(paths) - 1} more' * (len(paths) > 1)}" if paths else _IN_MEMORY
-    reference = reference or _tower(sources, name, case, layout)
-    read = [*paths, *([Path(layout)] if isinstance(layout, str | Path) else [])]
-    return replace(reference, files=tuple(read))
-
-
-def _profiles(source: Any, case: Case) -> Reference | None:
-    """None if it takes the reader of towers."""
-    if isinstance(source, xr.Dataset):
-        return _of_dataset(source, _IN_MEMORY, case)
-    if is_netcdf(Path(source)):
-        with open_dataset(source) as dataset:
-            return _of_dataset(dataset, str(source), case)
-    table = read_table(source)
-    if tables.lacks_heights(table):
-        is_tower = tables.has_times(table) or looks_like_tower(source)
-    else:
-        is_tower = tables.has_times(table) and tables.has_direction_only(table)
-    return None if is_tower else tables.from_table(table, case)
-
-
-def _of_dataset(dataset: xr.Dataset, name: str, case: Case) -> Reference | None:
-    return (
-        None if datasets.needs_tower_reader(dataset) else datasets.from_dataset(dataset, name, case)
-    )
-
-
-def _tower(sources: list[Any], name: str, case: Case, layout: Any) -> Reference:
-    given = sources[0] if len(sources) == 1 else sources
+    more = f" and {len(paths) - 1} more" * (len(paths) > 1)
+    name = f"{paths[0]}{more}" if paths else "the reference Dataset"
+    is_run = len(sources) == 1 and product_kind(sources[0]) == "run"
+    # A run is scored by the time since its start, whatever its date, and only by its profiles.
+    reading = reading_from(layout=layout, columns={"time": "elapsed"} if is_run else None)
+    surface = (*OF_CLOUD, *(() if is_run else _SURFACE))
     try:
-        record = tower_reference(given, layout, case.site.surface_pressure)
+        data = read(sources, reading, Wanted(_PROFILES, surface, "nothing", simulations=True))
     except InputError as error:
         raise InputError(f"{error}{_BY_LAYOUT * ('--' in str(error))}") from None
-    # A sonic's stress comes without its direction, and u* already stands for it.
-    reference = datasets.from_dataset(record.drop_vars("stress", errors="ignore"), name, case)
-    return replace(reference, observed=True)
+    if data.attrs.get("simulated"):
+        reference = _of_model(data, case, name, is_run)
+    else:
+        pressure = None if "pressure" in data else case.site.surface_pressure
+        records = standard_records(data, pressure, None)
+        if "temperature" in data:
+            records["temperature"] = data.temperature
+        reference = of_tower(records, case, name)
+    layouts = [Path(layout)] if isinstance(layout, str | Path) else []
+    return replace(reference, files=(*paths, *layouts))
+
+
+def _of_model(data: xr.Dataset, case: Case, name: str, is_run: bool) -> Reference:
+    if "ustar" in data and "surface_ustar" not in data and _is_uniform(data.ustar):
+        data = data.assign(ustar=data.ustar.max("z", keep_attrs=True))  # the ground's, in each row
+    scored = [key for key in (*PROFILE_KEYS, *AT_GROUND, *OF_CLOUD, "surface_ustar") if key in data]
+    for key in scored:
+        _check_values(data, key)
+    reference = select(data, case, name)
+    profiles, idle = from_moments(reference.z, reference.profiles)
+    if not profiles:
+        raise nothing_to_score(name)
+    headers = {str(key): data[key].attrs["columns"] for key in data.data_vars}
+    notes = _doubts_about_moments(headers, idle)
+    unused = [headers[key] for key in headers if key not in scored or key in idle]
+    unused = [header for header in unused if header != headers.get("subgrid_tke")]
+    unused += filter(None, data.attrs["columns_passed_over"].split(", "))
+    if unused and not is_run:  # a run holds much that nobody means to score
+        more = f" and {len(unused) - _MOST_LISTED} more" * (len(unused) > _MOST_LISTED)
+        notes.append(
+            f"these are not used: {', '.join(unused[:_MOST_LISTED])}{more}. A reference holds z, "
+            f"time or time_start and time_end, and {', '.join(UNITS)}, each with any {SPREAD}."
+        )
+    for note in notes:
+        warnings.warn(f"{name}: {note}", ModelWarning, stacklevel=3)
+    return replace(reference, profiles=profiles)
+
+
+def _is_uniform(profile: xr.DataArray) -> bool:
+    varies = profile.max("z") > profile.min("z")
+    return bool((profile.count("z") > 1).any() and not varies.any())
+
+
+def _check_values(data: xr.Dataset, key: str) -> None:
+    """A tower's impossible values are spikes, which the reader drops. A model's are a mistake."""
+    name, values = key.removesuffix(SPREAD), data[key].values
+    entry = quantity("ustar" if name == "surface_ustar" else name)
+    low, high = entry.possible if key == name else (0, np.ptp(entry.possible))
+    if (wrong := (values < low) | (values > high)).any():
+        row, *level = np.argwhere(wrong)[0]
+        place = origin(data, key, data.time.values[row], *data.z.values[level])
+        raise InputError(
+            f"{place}: {key} is outside {low:g} to {high:g} {entry.units}. State its unit, or "
+            "leave a gap empty."
+        )
+    if name not in data or (np.isfinite(data[name].values) & np.isnan(values)).any():
+        raise InputError(
+            f"{origin(data, key)}: {key} and {name} are not given at the same points. Fill the "
+            "gaps, or remove the spread."
+        )
+
+
+def _doubts_about_moments(headers: dict[str, str], idle: list[str]) -> list[str]:
+    """An LES resolves only the larger eddies, and its subgrid energy holds the rest."""
+    if "subgrid_tke" in idle:
+        return [
+            f"{headers['subgrid_tke']} is taken for the subgrid TKE, which cannot be scored alone. "
+            "Add the resolved variances, or name it tke if it is the whole TKE."
+        ]
+    velocities = headers.keys() & set(MOMENTS) - {"theta_variance", *idle}
+    resolved = [headers[key] for key in velocities if headers[key] not in quantity(key).names()]
+    if "subgrid_tke" in headers or not resolved:
+        return []
+    return [
+        f"the resolved turbulence in {', '.join(sorted(resolved))} is too weak near the ground, "
+        "where the eddies are small. Add the subgrid TKE as subgrid_tke."
+    ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from scm.column.assembly import centres
 from scm.output.result import Result
-from scm.studies.references.profiles import AT_GROUND, UNITS, Reference
+from scm.studies.references.profiles import AT_GROUND, USTAR_PROFILES, Reference
 from scm.studies.scoring import layer_depths
 
 SAME_TIME = 1e-6  # s
@@ -55,8 +55,15 @@ def predicted(result: Result, name: str, reference: Reference) -> np.ndarray:
     if name in VECTORS:
         east, north = (predicted(result, part, reference) for part in VECTORS[name])
         return east + 1j * north
-    if name not in UNITS:
+    if name in reference.series:
         return _series(result, name, reference.windows)
+    if name in USTAR_PROFILES:  # of the mean stress, as a sonic's is
+        stress = (_profile(result, part, reference) for part in VECTORS["stress"])
+        return np.hypot(*stress) ** 0.5
+    return _profile(result, name, reference)
+
+
+def _profile(result: Result, name: str, reference: Reference) -> np.ndarray:
     if name in ONLY_AT_STATION or (name in AT_STATION and reference.is_record):
         return at_station(result, name, reference.z, reference.windows)
     z, inner = levels(name, result.z_face)

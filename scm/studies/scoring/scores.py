@@ -5,6 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from scm.studies.references.profiles import (
     UNITS,
     WITHOUT_CLOUD,
     Reference,
+    units_of,
 )
 from scm.studies.scoring.error_scales import (
     fixed_scales,
@@ -39,6 +41,9 @@ from scm.studies.scoring.predictions import (
     predicted,
 )
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 MEASURES = {
     "_rmse_over_spread": "RMS error of {} over the RMS of the reference's spread",
     "_rmse": "RMS error of {}",
@@ -51,6 +56,7 @@ _RECORD_INTERVAL = 600.0  # s; it is enough within a tower's short averages
 _LOWEST_SCREEN = 1.25  # m; below it, the wind and temperature are those among the plants
 _MEANS = {"wind", *AT_STATION}
 _NEED_CLOUDS = (*WITHOUT_CLOUD, "q_liquid", "cloud_fraction", *OF_CLOUD)
+_ORDER = ("wind", *UNITS, "stress", *SERIES_UNITS, "local_ustar")
 _ONLY_SHOWN = ("surface_wtheta", "jet_speed", "jet_height", "wind_angle")
 
 
@@ -78,11 +84,13 @@ class Scorer:
                 points[name], given[name] = both, given[east] + 1j * given[north]
                 spreads = [given.get(part + SPREAD, np.nan) for part in (east, north)]
                 given[name + SPREAD] = np.hypot(spreads[0], spreads[1])
-        profiles = [name for name in ("wind", *UNITS, "stress") if name in points]
-        series = [name for name in SERIES_UNITS if name in given and name not in _ONLY_SHOWN]
-        series = [name for name in series if not _lacking(name, case)]
-        self._points = {name: points[name] for name in profiles}
-        self._points |= {name: np.isfinite(given[name]) for name in series}
+        profiles = [name for name in _ORDER if name in points]
+        points |= {
+            name: np.isfinite(values)
+            for name, values in reference.series.items()
+            if name not in _ONLY_SHOWN and not _lacking(name, case)
+        }
+        self._points = {name: points[name] for name in _ORDER if name in points}
         self._observed = {name: given[name][at] for name, at in self._points.items()}
         self._spreads = {
             name: _rms(np.broadcast_to(given.get(name + SPREAD, np.nan), at.shape)[at])
@@ -154,6 +162,25 @@ class Scorer:
             if name not in VECTORS
         }
 
+    def pairs(self, sampled: Result) -> "pd.DataFrame":
+        """Each scored value beside the run's: `time` in s, `z`, `quantity`, `run`, `measured`."""
+        import pandas as pd
+
+        reference, parts = self.reference, []
+        measured = reference.profiles | reference.series
+        for name in (name for name in self.available(sampled) if name not in VECTORS):
+            at = self._points[name]
+            window, *level = at.nonzero()
+            columns = {
+                "time": reference.windows.mean(axis=1)[window],
+                "z": reference.z[level[0]] if level else np.nan,
+                "quantity": name,
+                "run": predicted(sampled, name, reference)[at],
+                "measured": measured[name][at],
+            }
+            parts.append(pd.DataFrame(columns))
+        return pd.concat(parts, ignore_index=True)
+
     def scores_by_day(self, errors: dict[str, np.ndarray], day: np.ndarray) -> dict[str, float]:
         """The RMS errors in the windows that are `day`, and in the others."""
         found = {}
@@ -169,10 +196,6 @@ class Scorer:
         """What the overall error is, in words."""
         terms = [f"{name}_rmse / ({s:.3g} {units_of(name)})" for name, s in self.scales.items()]
         return f"the root mean square of {(' and ' if len(terms) == 2 else ', ').join(terms)}"
-
-
-def units_of(quantity: str) -> str:
-    return (UNITS | SERIES_UNITS)[VECTORS[quantity][0] if quantity in VECTORS else quantity]
 
 
 def score_attributes(name: str) -> dict[str, str]:
@@ -214,12 +237,10 @@ def _lacking(name: str, case: Case) -> str:
 def _points_within(reference: Reference, case: Case) -> dict[str, np.ndarray]:
     """Which values of each quantity the model has. None is extrapolated."""
     points, left_out, z_face = {}, defaultdict(list), grid_faces(case.grid)
-    for name in (
-        name for name in (*UNITS, *OF_CLOUD) if name in reference.profiles | reference.series
-    ):
+    for name in (*reference.profiles, *reference.series):
         if reason := _lacking(name, case):
             left_out[reason].append(name)
-        if reason or name in OF_CLOUD:
+        if reason or name in reference.series or name.endswith(SPREAD):
             continue
         z, given = levels(name, z_face)[0], np.isfinite(reference.profiles[name])
         lowest = min(z[0], _LOWEST_SCREEN) if name in AT_STATION else z[0]
