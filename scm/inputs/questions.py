@@ -74,7 +74,9 @@ def what_is_missing(scans: list[Scan], label: str, wanted: Wanted) -> str | None
     enough = {"both": not absent, "either": len(absent) < len(sought), "nothing": True}
     if present and (enough[wanted.needs] or not sought or any(s.simulated for s in scans)):
         return None
-    if not sought or any(scan.simulated for scan in scans):
+    if simulated := any(scan.simulated for scan in scans):
+        wanted = wanted.simulations or wanted
+    if simulated or not sought:
         names = ", ".join([*wanted.profiles, *wanted.surface])
         return (
             f"{label} has none of {names}. Its columns are: {_headers(scans)}. Rename one, or "

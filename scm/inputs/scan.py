@@ -71,7 +71,7 @@ class Scan:
 def scan_files(sources: Any, reading: Reading, wanted: Wanted) -> list[Scan]:
     """Each file as far as it can be read, beside the others."""
     sources = as_list(sources)
-    wanted = wanted._replace(simulations=wanted.simulations and len(sources) == 1)
+    wanted = wanted if len(sources) == 1 else wanted._replace(simulations=None)
     scans = [
         open_scan(source, reading, lambda scan: _choose_columns(scan, reading, wanted))
         for source in sources
@@ -114,8 +114,8 @@ def _choose_columns(scan: Scan, reading: Reading, wanted: Wanted) -> None:
     is_run = bool(scan.series) and output_kind(scan.series[0].raw) == "run"
     if wanted.simulations and not reading.describes_instruments:
         scan.simulated = scan.strict = is_run or is_simulated(scan.columns, is_long)
-    if scan.simulated:
-        choose_variables(scan.label, scan.columns, is_long, wanted)
+    if scan.simulated and wanted.simulations:
+        choose_variables(scan.label, scan.columns, is_long, wanted.simulations)
     else:
         scan.heeded |= choose(scan.label, scan.columns, is_long, wanted, reading)
     for column in scan.columns:

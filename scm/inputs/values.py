@@ -16,7 +16,6 @@ from scm.inputs.options import Reading
 from scm.inputs.signs import POSITIVE, is_reversed
 from scm.inputs.unit_checks import Context, UnitQuestion
 from scm.inputs.variables import converted, notes_of, place, units_of
-from scm.inputs.wanted import HUMIDITY, MEANS
 from scm.quantities import QUANTITIES, Quantity
 from scm.thermodynamics import heat_flux_per_wtheta
 from scm.units import convert, is_convertible
@@ -129,7 +128,7 @@ def _units(column: Column, raw: np.ndarray, reading: Reading, context: Context) 
     quantity, units, named = str(column.quantity), column.units, column.name.units
     if given := users_units(column, reading):
         return given, ""
-    if context.simulated and quantity not in MEANS + HUMIDITY:  # no tower's range applies
+    if context.simulated:  # without a unit it is in SI, and no tower's range applies
         return units or units_of(column.series.data) or entry_of(column).units, ""
     if not units:
         return unit_checks.guess_units(quantity, raw, context), GUESSED

@@ -38,7 +38,8 @@ class Wanted(NamedTuple):
         needs: Whether the files must have both wind and temperature, either, or nothing.
         two_winds: Whether a second set of anemometers is read too.
         one_vane: Whether a lone vane gives the direction at every height.
-        simulations: Whether a file with all its profiles on axes of height is a model's output.
+        simulations: What to read instead from a model's output, which is any one file that has
+            all its profiles on axes of height. Without this, every file is a tower's.
     """
 
     profiles: Collection[str]
@@ -46,7 +47,7 @@ class Wanted(NamedTuple):
     needs: Literal["both", "either", "nothing"] = "both"
     two_winds: bool = False
     one_vane: bool = False
-    simulations: bool = False
+    simulations: "Wanted | None" = None
 
 
 def surface_name(quantity: str) -> str:

@@ -24,7 +24,7 @@ from scm.studies.comparison.outcome import (
     Run,
     last_window,
 )
-from scm.studies.references.profiles import OF_CLOUD, SPREAD, UNITS, Reference
+from scm.studies.references.profiles import OF_CLOUD, SPREAD, Reference
 from scm.studies.scoring.daylight import daytime
 from scm.studies.scoring.predictions import ONLY_AT_STATION
 from scm.studies.scoring.scores import MEASURES, Scorer, added_last, score_attributes, units_of
@@ -209,10 +209,10 @@ def _reference(reference: Reference) -> dict[str, Any]:
 
     variables: dict[str, Any] = {}
     for name, values in reference.profiles.items():
-        attrs = described(name, UNITS[name.removesuffix(SPREAD)])
+        attrs = described(name, units_of(name))
         variables[f"reference_{name}"] = (("reference_window", "reference_z"), values, attrs)
     for name, values in reference.series.items():
-        attrs = described(name, units_of(name.removesuffix(SPREAD)))
+        attrs = described(name, units_of(name))
         data = ("reference_window", values) if len(values) > 1 else ((), values[0])
         variables[f"reference_{name}"] = (*data, attrs)
     return variables

@@ -14,7 +14,7 @@ from scm.studies.references.moments import MOMENTS
 from scm.studies.references.profiles import AT_GROUND, OF_CLOUD, SPREAD, UNITS, Reference
 from scm.thermodynamics import exner
 
-PROFILE_KEYS = (*(name + suffix for name in UNITS for suffix in ("", SPREAD)), "ustar", *MOMENTS)
+_PROFILE_KEYS = (*(name + suffix for name in UNITS for suffix in ("", SPREAD)), "ustar", *MOMENTS)
 # A sonic's stress has no direction that a run could be held to, so u* stands for it.
 _OF_TOWERS = ("u", "v", "speed", "theta", "temperature", "q", "wtheta")
 _ROUNDING = 1e-6  # of the duration
@@ -40,7 +40,7 @@ def of_tower(records: xr.Dataset, case: Case, name: str) -> Reference:
 def select(data: xr.Dataset, case: Case, name: str) -> Reference:
     """The quantities that can be scored, at the times that have a profile."""
     values = {str(key): each.values for key, each in data.data_vars.variables.items()}
-    profiles = {key: values[key] for key in PROFILE_KEYS if np.ndim(values.get(key)) == 2}
+    profiles = {key: values[key] for key in _PROFILE_KEYS if np.ndim(values.get(key)) == 2}
     series = {key: values[key] for key in (*AT_GROUND, *OF_CLOUD) if np.ndim(values.get(key)) == 1}
     if "surface_ustar" in values:
         series = {"ustar": values["surface_ustar"]} | series

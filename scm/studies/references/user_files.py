@@ -14,14 +14,29 @@ from scm.inputs.derived import standard_records
 from scm.inputs.formats import product_kind
 from scm.inputs.options import reading_from
 from scm.inputs.reader import origin, read
-from scm.inputs.wanted import BUDGET, HUMIDITY, MEANS, SURFACE_FLUXES, TURBULENCE, Wanted
+from scm.inputs.wanted import (
+    AT_SURFACE,
+    BUDGET,
+    HUMIDITY,
+    MEANS,
+    SURFACE_FLUXES,
+    TURBULENCE,
+    Wanted,
+)
 from scm.quantities import quantity
 from scm.studies.references.moments import MOMENTS, from_moments
-from scm.studies.references.profiles import AT_GROUND, OF_CLOUD, SPREAD, UNITS, Reference
-from scm.studies.references.records import PROFILE_KEYS, nothing_to_score, of_tower, select
+from scm.studies.references.profiles import OF_CLOUD, SPREAD, UNITS, Reference
+from scm.studies.references.records import nothing_to_score, of_tower, select
 
-_PROFILES = tuple(dict.fromkeys((*UNITS, *MOMENTS, *MEANS, *HUMIDITY, *TURBULENCE)))
-_SURFACE = ("pressure", "surface_temperature", *SURFACE_FLUXES, *BUDGET)
+_OF_TOWERS = Wanted(
+    (*MEANS, *HUMIDITY, *TURBULENCE, "turbulence_intensity"),
+    (*AT_SURFACE, *SURFACE_FLUXES, *BUDGET),
+    needs="nothing",
+)
+_OF_MODELS = Wanted(
+    (*UNITS, "ustar", *MOMENTS), ("surface_temperature", *SURFACE_FLUXES, *BUDGET, *OF_CLOUD)
+)
+_OF_RUNS = Wanted(tuple(UNITS), tuple(OF_CLOUD))
 _BY_LAYOUT = "\nFor a reference, give such options in a layout, with --layout."
 _MOST_LISTED = 30
 
@@ -32,11 +47,11 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
     more = f" and {len(paths) - 1} more" * (len(paths) > 1)
     name = f"{paths[0]}{more}" if paths else "the reference Dataset"
     is_run = len(sources) == 1 and product_kind(sources[0]) == "run"
-    # A run is scored by the time since its start, whatever its date, and only by its profiles.
+    # A run is scored by the time since its start, whatever its date.
     reading = reading_from(layout=layout, columns={"time": "elapsed"} if is_run else None)
-    surface = (*OF_CLOUD, *(() if is_run else _SURFACE))
+    wanted = _OF_TOWERS._replace(simulations=_OF_RUNS if is_run else _OF_MODELS)
     try:
-        data = read(sources, reading, Wanted(_PROFILES, surface, "nothing", simulations=True))
+        data = read(sources, reading, wanted)
     except InputError as error:
         raise InputError(f"{error}{_BY_LAYOUT * ('--' in str(error))}") from None
     if data.attrs.get("simulated"):
@@ -54,17 +69,15 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
 def _of_model(data: xr.Dataset, case: Case, name: str, is_run: bool) -> Reference:
     if "ustar" in data and "surface_ustar" not in data and _is_uniform(data.ustar):
         data = data.assign(ustar=data.ustar.max("z", keep_attrs=True))  # the ground's, in each row
-    scored = [key for key in (*PROFILE_KEYS, *AT_GROUND, *OF_CLOUD, "surface_ustar") if key in data]
-    for key in scored:
+    headers = {str(key): data[key].attrs["columns"] for key in data.data_vars}
+    for key in headers:
         _check_values(data, key)
     reference = select(data, case, name)
     profiles, idle = from_moments(reference.z, reference.profiles)
     if not profiles:
         raise nothing_to_score(name)
-    headers = {str(key): data[key].attrs["columns"] for key in data.data_vars}
     notes = _doubts_about_moments(headers, idle)
-    unused = [headers[key] for key in headers if key not in scored or key in idle]
-    unused = [header for header in unused if header != headers.get("subgrid_tke")]
+    unused = [headers[key] for key in idle if key != "subgrid_tke"]
     unused += filter(None, data.attrs["columns_passed_over"].split(", "))
     if unused and not is_run:  # a run holds much that nobody means to score
         more = f" and {len(unused) - _MOST_LISTED} more" * (len(unused) > _MOST_LISTED)
