@@ -187,7 +187,7 @@ def _from_columns(bounds: np.ndarray, end: Series) -> np.ndarray:
     """An end that is a time of day may be past midnight."""
     if bounds.dtype.kind != "m":
         raise InputError(f"{place(end.data)}: write the start and the end of a period alike.")
-    backwards, day = bounds[1] < bounds[0], np.timedelta64(1, "D")
+    backwards, day = bounds[1] < bounds[0], np.timedelta64(24, "h")
     bounds[1, backwards & (bounds[0] - bounds[1] > 0.9 * day)] += day
     if (wrong := (bounds[1] < bounds[0]) | (np.isnat(bounds[1]) & ~np.isnat(bounds[0]))).any():
         raise InputError(

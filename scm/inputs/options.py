@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import yaml
 
+from scm.constants import REFERENCE_PRESSURE
 from scm.errors import InputError, suggest
 from scm.inputs.columns.levels import split_height
 from scm.inputs.columns.words import quantity_called
@@ -58,6 +59,7 @@ class Reading:
     averaging: bool = False  # only then does the unit of time change a result
     utc_offset: tzinfo | None = None
     positive: Mapping[str, str] = field(default_factory=dict)
+    pressure: float = REFERENCE_PRESSURE  # at a model's ground, in Pa, for its fluxes in W/m²
 
     def __post_init__(self) -> None:
         known = [*AXES, *MEASURED]

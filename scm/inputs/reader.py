@@ -139,7 +139,7 @@ def origin(data: xr.Dataset, name: str, time: Any = None, z: float | None = None
             here = here & np.isclose(np.abs(each.heights), z).any(axis=1)
         if not here.any():
             continue
-        row, is_one = int(here.argmax()), time is not None or here.sum() == 1
+        row, is_one = int(here.argmax()), time is not None or int(here.sum()) == 1
         if each.lines is not None:
             return f"{each.label}{f', line {each.lines[row]}' * is_one}, column '{each.header}'"
         level = "" if z is None else f" at {z:g} m"

@@ -134,7 +134,9 @@ def _with_records(
     upright = all(_heights(raw, str(dim), heights, "", reading) is not None for dim in raw.sizes)
     if not (raw[times[0]].ndim == 0 if times else upright and raw.sizes):
         raise InputError(
-            f"{label_of(raw)} has no time axis. Name it 'time', or give --column time=NAME."
+            f"{label_of(raw)} has no time axis: it varies along {', '.join(map(str, raw.sizes))}. "
+            "Name one 'time', or give --column time=NAME. Of any other axis but the height, select "
+            "one entry."
         )
     records = {
         name: xr.Variable(("record", *each.dims), each.values[None], each.attrs, each.encoding)

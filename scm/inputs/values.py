@@ -17,7 +17,7 @@ from scm.inputs.signs import POSITIVE, is_reversed
 from scm.inputs.unit_checks import Context, UnitQuestion
 from scm.inputs.variables import converted, notes_of, place, units_of
 from scm.quantities import QUANTITIES, Quantity
-from scm.thermodynamics import heat_flux_per_wtheta
+from scm.thermodynamics import exner, heat_flux_per_wtheta
 from scm.units import convert, is_convertible
 
 GUESSED, FROM_NAME = "assumed", "from its name"
@@ -60,7 +60,7 @@ def measure(column: Column, reading: Reading, context: Context) -> Measurement:
     quantity, entry, raw = str(column.quantity), entry_of(column), read_numbers(column)
     difference = quantity == "sigma_theta" or quantity.endswith(SPREAD)
     try:
-        if context.simulated and (dynamic := _kinematic(column, raw, context)):
+        if context.simulated and (dynamic := _kinematic(column, raw, context, reading.pressure)):
             values, units, units_from = dynamic
         else:
             units, units_from = _units(column, raw, reading, context)
@@ -103,17 +103,17 @@ def _without_impossible(
 
 
 def _kinematic(
-    column: Column, raw: np.ndarray, context: Context
+    column: Column, raw: np.ndarray, context: Context, pressure: float
 ) -> tuple[np.ndarray, str, str] | None:
-    """PALM writes its fluxes in N/m² and W/m². They are divided by the density at 1000 hPa."""
+    """PALM writes its fluxes in N/m² and W/m². They are divided by the density at the ground."""
     units, theta = units_of(column.series.data) or "1", next(iter(context.thetas), 288.0)
     if column.quantity in ("uw", "vw") and is_convertible(units, "Pa"):
-        values = convert(raw, units, "Pa") * GAS_CONSTANT * theta / REFERENCE_PRESSURE
+        values = convert(raw, units, "Pa") * GAS_CONSTANT * theta * exner(pressure) / pressure
     elif column.quantity in ("wtheta", "wtheta_l") and is_convertible(units, "W/m2"):
-        values = convert(raw, units, "W/m2") / heat_flux_per_wtheta(REFERENCE_PRESSURE, theta)
+        values = convert(raw, units, "W/m2") / heat_flux_per_wtheta(pressure, theta)
     else:
         return None
-    return values, units, "in air at 1000 hPa"
+    return values, units, f"in air at {pressure / 100:g} hPa"
 
 
 def users_units(column: Column, reading: Reading) -> str | None:

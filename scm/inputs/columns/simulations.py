@@ -33,7 +33,9 @@ def _is_on_grid(column: Column) -> bool:
     if series.heights is None:
         return False
     axes = set(map(str, series.raw.variables[series.header].dims)) - {series.along}
-    others = {dim for dim in series.raw.dims if dim != series.along}
+    others = set(map(str, series.raw.dims)) - {series.along}
+    # The two ends of a period are no axis of heights.
+    others -= {dim for dim in others - set(series.raw.coords) if series.raw.sizes[dim] == 2}
     is_main = len(others) == 1 or bool(axes & {*QUANTITIES["z"].names("simulation")})
     return is_main or series.heights.shape[1] > _INSTRUMENTS or bool(_MODEL_AXES & others)
 

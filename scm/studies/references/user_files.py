@@ -49,6 +49,7 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
     is_run = len(sources) == 1 and product_kind(sources[0]) == "run"
     # A run is scored by the time since its start, whatever its date.
     reading = reading_from(layout=layout, columns={"time": "elapsed"} if is_run else None)
+    reading = replace(reading, pressure=case.site.surface_pressure)
     wanted = _OF_TOWERS._replace(simulations=_OF_RUNS if is_run else _OF_MODELS)
     try:
         data = read(sources, reading, wanted)
@@ -67,6 +68,8 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
 
 
 def _of_model(data: xr.Dataset, case: Case, name: str, is_run: bool) -> Reference:
+    if data.attrs.get("stamps") == "start" and (data.time_start == data.time_end).all():
+        raise InputError(f"{name} has no column 'time_end', so its means have no length. Add it.")
     if "ustar" in data and "surface_ustar" not in data and _is_uniform(data.ustar):
         data = data.assign(ustar=data.ustar.max("z", keep_attrs=True))  # the ground's, in each row
     headers = {str(key): data[key].attrs["columns"] for key in data.data_vars}

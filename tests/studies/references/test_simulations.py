@@ -153,7 +153,7 @@ def test_a_case_without_clouds_names_what_it_cannot_score():
 
 def test_water_without_its_unit_is_refused(tmp_path):
     (tmp_path / "les.csv").write_text("z,qt\n100,9\n200,8\n")
-    with pytest.raises(scm.InputError, match="line 2: q_total is outside"):
+    with pytest.raises(scm.InputError, match="line 2, column 'qt': q_total is outside"):
         load_reference(tmp_path / "les.csv", scm.load_case("bomex"))
 
 
@@ -168,3 +168,37 @@ def test_deviations_and_tke_are_scored_but_not_ranked(shared_data):
         error = mean.interp(z_face=z) - np.interp(z, les.index, les[name])
         assert result[f"{name}_bias"] == pytest.approx(error.mean().item(), abs=1e-5)
     assert result.overall_error.quantities == "wind theta"
+
+
+@pytest.mark.parametrize("name", ["microhh_flat", "microhh_groups", "microhh_since_start", "palm"])
+def test_layouts_of_microhh_and_palm(name):
+    """The files hold a run of `unified`, with the resolved stress apart or in N/m² and W/m²."""
+    path = Path(__file__).parent / "inputs" / f"{name}.nc"
+    scores = scm.compare(CASE, ["unified"], reference=path).isel(closure=0)
+    assert scores.wind_rmse < 2e-3 and scores.theta_rmse < 2e-3
+    if name in ("microhh_flat", "palm"):
+        assert scores.uw_rmse < 5e-4  # of 0.07 at the ground
+    if name == "palm":
+        assert scores.wtheta_rmse < 1e-4  # of 0.011
+
+
+def test_fluxes_in_watts_are_divided_by_the_density_of_the_cases_air():
+    """By hand: at 700 hPa a θ of 300 K is 270.9 K, and the density 0.900 kg/m³."""
+    fluxes = {"wu": ("zwu", -0.09, "N/m2"), "wtheta": ("zwtheta", 90.45, "W/m2")}
+    les = simulation(theta=("ztheta", 300.0, "K"), **fluxes)
+    reference = load_reference(les, scm.load_case(CASE, {"site.surface_pressure": 7e4}))
+    np.testing.assert_allclose(given(reference, "uw")[1], -0.1, rtol=1e-3)
+    np.testing.assert_allclose(given(reference, "wtheta")[1], 0.1 * 300 / 270.9, rtol=2e-3)
+
+
+def test_ustar_that_stands_in_every_row_is_the_grounds(tmp_path):
+    (tmp_path / "les.csv").write_text("z,u,ustar\n10,3,0.3\n50,5,0.3\n")
+    reference = load_reference(tmp_path / "les.csv", CASE)
+    assert reference.series["ustar"].tolist() == [0.3] and list(reference.profiles) == ["u"]
+
+
+def test_a_run_is_a_reference_by_its_elapsed_time_whatever_its_date():
+    run = scm.run(scm.load_case(CASE, {"start": "2015-06-01 18:00", "output.interval": "3 h"}))
+    scores = scm.compare(CASE, ["sorbjan"], reference=run)
+    assert scores.reference_end.values.tolist() == [0, 10800, 21600, 32400]
+    assert scores.wind_rmse.item() < 1e-3 and "ustar_rmse" not in scores

@@ -9,7 +9,9 @@ import pytest
 import xarray as xr
 
 import scm
+from scm.studies.references import load_reference
 from scm.studies.references.built_in import built_in_reference
+from scm.studies.scoring.scores import Scorer
 
 HEIGHTS = [2.0, 10.0, 80.0]
 # At the equinox on the meridian of Greenwich: the sun rises at about 06:07 UTC.
@@ -122,3 +124,39 @@ def test_gabls3_is_scored_against_cabauw_whatever_its_land():
     hourly = result.shortwave_down[0].rolling(time=2).mean()[1:].coarsen(time=6).mean()
     error = hourly.values - result.reference_shortwave_down.values
     assert result.shortwave_down_rmse.item() == pytest.approx(np.sqrt(np.mean(error**2)))
+
+
+def test_sonics_ustar_is_scored_at_each_height(mast):
+    """Expected by construction: the root of the run's own stress, plus 0.02 m/s."""
+    run = scm.run(CASE).sel(time=mast.time).drop_vars("elapsed")
+    stress = run[["uw", "vw"]].interp(z_face=mast.height).drop_vars("z_face")
+    station = mast.assign(ustar=(np.hypot(stress.uw, stress.vw) ** 0.5 + 0.02).drop_attrs())
+    result = errors(station)
+    assert result.reference_ustar.dims == ("reference_window", "reference_z")
+    assert result.ustar_bias == pytest.approx(-0.02) and result.ustar_rmse == pytest.approx(0.02)
+    assert result.overall_error == pytest.approx(0, abs=1e-5)
+    assert scm.plot(scm.compare(CASE, ["sorbjan"], reference=station)).axes
+    both = errors(station.assign(ust=run.ustar + 0.05))
+    assert both.ustar_bias == pytest.approx(-0.05) and both.local_ustar_bias == pytest.approx(-0.02)
+
+
+@pytest.mark.filterwarnings("ignore::scm.ModelWarning")
+def test_cases99_gives_ustar_at_its_eight_sonics(shared_data):
+    """Expected: the file's own covariances at 10 m."""
+    path = shared_data / "cases99" / "cases.991007.nc"
+    reference = load_reference(path, scm.load_case(CASE, {"start": "1999-10-07"}))
+    ustar = reference.profiles["ustar"]
+    assert reference.z[np.isfinite(ustar).any(axis=0)].tolist() == [1.5, 5, 10, 20, 30, 40, 50, 55]
+    raw = xr.load_dataset(path, decode_times=False).isel(time=slice(len(ustar)))
+    expected = np.hypot(raw.u_w_10m, raw.v_w_10m) ** 0.5
+    np.testing.assert_allclose(ustar[:, reference.z == 10].ravel(), expected, rtol=1e-6)
+
+
+def test_pairs_hold_each_scored_value(mast):
+    """Expected by construction: the record is 0.5 K warmer than the run."""
+    scorer = Scorer(load_reference(mast[["temperature"]] + 0.5, CASE), CASE)
+    pairs = scorer.pairs(scorer.sample(CASE)).query("quantity == 'temperature'")
+    assert pairs[["time", "z"]].values.tolist() == [
+        [3600 * hour, z] for hour in range(1, 10) for z in HEIGHTS
+    ]
+    np.testing.assert_allclose(pairs.measured - pairs.run, 0.5, atol=1e-3)

@@ -114,7 +114,7 @@ def test_table_units_gaps_and_times(tmp_path):
     reference = from_text(
         tmp_path,
         "time (h),height (km),theta (degC),theta_spread (degC),u\n"
-        "9,0.1,-8.15,0.5,\n9,0.05,-9.15,0.5,4\n3,0.05,,,6\n",
+        "3,0.05,,,6\n9,0.1,-8.15,0.5,\n9,0.05,-9.15,0.5,4\n",
     )
     assert reference.windows.tolist() == [[10800, 10800], [32400, 32400]]
     assert reference.z.tolist() == [50, 100]
@@ -131,16 +131,16 @@ def test_unused_column_warns(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("level,u\n1,3\n2,4\n", "no column 'z'"),
-        ("z,ozone\n10,3\n20,4\n", "no profile to score"),
-        ("z,theta\n10,-9\n20,-8\n", "line 2: theta is outside"),
-        ("z,u\n10,3\n10,4\n", "line 3: a second u at 10 m"),
-        ("z,u,v\n10,3,1\n20,3,1\n,4,1\n", "line 4: the height is missing"),
-        ("z,wtheta (W/m2)\n10,-3\n20,-2\n", "column 'wtheta"),
+        ("level,u\n1,3\n2,4\n", "no wind or temperature at a known height"),
+        ("z,ozone\n10,3\n20,4\n", "has none of u, v"),
+        ("z,theta\n10,-9\n20,-8\n", "line 2, column .theta.: theta is outside"),
+        ("z,u\n10,3\n10,4\n", "line 3, .* a second, different u"),
+        ("z,u,v\n10,3,1\n20,3,1\n,4,1\n", "line 4, .* has no height"),
+        ("z,wtheta (m)\n10,-3\n20,-2\n", "column 'wtheta"),
         ("z,u,v_spread\n10,3,1\n20,4,1\n", "v_spread and v"),
         ("time (h),z,u\n10,10,3\n10,20,4\n", "covers 10 to 10 h"),
         ("time_start (h),z,u\n8,10,3\n8,20,4\n", "no column 'time_end'"),
-        ("time_start (h),time_end (h),z,u\n9,8,10,3\n", "ends before it starts"),
+        ("time_start (h),time_end (h),z,u\n9,8,10,3\n", "is before its start"),
     ],
 )
 def test_bad_tables(tmp_path, text, message):
@@ -187,9 +187,10 @@ def test_ways_to_give_the_time(tmp_path, header, cells, window):
     assert from_text(tmp_path, f"{header},z,u\n{cells},10,3\n", case).windows.tolist() == [window]
 
 
+@pytest.mark.filterwarnings("ignore::scm.ModelWarning")
 @pytest.mark.parametrize("time", ["9", "540", "0830", "30000.25"])
 def test_bare_times_that_may_not_be_seconds(tmp_path, time):
-    with pytest.raises(scm.InputError, match="no unit of time"):
+    with pytest.raises(scm.InputError, match="have no unit"):
         from_text(tmp_path, f"time,z,u\n{time},10,3\n")
 
 
