@@ -120,7 +120,8 @@ def read_clock(
     bounded = _stamps_within(clock.bounds)
     own = str(raw.attrs.get("stamps")) if str(raw.attrs.get("stamps")) in STAMPS else None
     noted = stamps_in_notes(notes_of(main.attrs)) or stamps_in_notes(notes_of(raw.attrs))
-    clock.stamps = reading.stamps or stamps_in_name(main.header) or bounded or own or noted
+    named = None if ends and not bounded else stamps_in_name(main.header)  # or they are instants
+    clock.stamps = reading.stamps or named or bounded or own or noted
     if clock.stamps != bounded and (bounded or reading.stamps):
         clock.bounds = None
     return clock

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scm.constants import GAS_CONSTANT, REFERENCE_PRESSURE
+from scm.constants import GAS_CONSTANT
 from scm.errors import InputError, ModelWarning
 from scm.inputs import unit_checks
 from scm.inputs.columns.frames import blows_towards

@@ -40,8 +40,10 @@ def of_tower(records: xr.Dataset, case: Case, name: str) -> Reference:
 def select(data: xr.Dataset, case: Case, name: str) -> Reference:
     """The quantities that can be scored, at the times that have a profile."""
     values = {str(key): each.values for key, each in data.data_vars.variables.items()}
-    profiles = {key: values[key] for key in _PROFILE_KEYS if np.ndim(values.get(key)) == 2}
-    series = {key: values[key] for key in (*AT_GROUND, *OF_CLOUD) if np.ndim(values.get(key)) == 1}
+    profiles = {key: values[key] for key in _PROFILE_KEYS if np.ndim(values.get(key, 0)) == 2}
+    series = {
+        key: values[key] for key in (*AT_GROUND, *OF_CLOUD) if np.ndim(values.get(key, 0)) == 1
+    }
     if "surface_ustar" in values:
         series = {"ustar": values["surface_ustar"]} | series
         profiles = {"local_ustar" if key == "ustar" else key: v for key, v in profiles.items()}
