@@ -45,7 +45,7 @@ _SYMBOLS: list[tuple[str, float, Dimension]] = [
     ("kpa", 1e3, (-1, -2, 0, 1, 0)),
     ("mmhg", 133.322, (-1, -2, 0, 1, 0)),
     ("inhg", 3386.39, (-1, -2, 0, 1, 0)),
-    ("n", 1.0, (1, -2, 0, 1, 0)),
+    ("n newton newtons", 1.0, (1, -2, 0, 1, 0)),
     ("j", 1.0, (2, -2, 0, 1, 0)),
     ("kj", 1e3, (2, -2, 0, 1, 0)),
     ("mj", 1e6, (2, -2, 0, 1, 0)),
@@ -71,6 +71,8 @@ _USUAL = {
 }
 _TYPOGRAPHY = str.maketrans("⁻¹²³−·º\u00a0", "-123- ° ")
 _FACTOR = re.compile(r"\s*(/?)\s*([a-z°%]+|1(?![\da-z]))(?:\^|\*\*)?([-+]?\d)?[\s.*]*")
+_BEARING = re.compile(r"^(?:deg|degrees?|°)[ _]?(?:true|t|(?:from[ _])?(?:true[ _])?n(?:orth)?)$")
+_RUN_TOGETHER = re.compile(r"\b([wjn]|k?g)(?=(?:m|kg)(?:\^|\*\*)?-\d)")  # Wm-2, gkg-1
 _POWER_OF_TEN = re.compile(r"(1e-\d|0\.0*1)(?:\s+|$)")  # CF writes g/kg as 1e-3
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", re.DOTALL | re.ASCII)
 
@@ -78,9 +80,8 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", re.DO
 def _normalise(units: str) -> str:
     text = units.translate(_TYPOGRAPHY).strip().lower()
     text = _SPELLINGS.get(text, text)
-    text = re.sub(
-        r"^(?:deg|degrees?|°)[ _]?(?:true|t|n|(?:from )?(?:true )?n(?:orth)?)$", "deg", text
-    )
+    text = _BEARING.sub("deg", text)
+    text = _RUN_TOGETHER.sub(r"\1 ", text)
     text = re.sub(r"ms(?=\^?-[12])", "m s", text).replace(" per ", "/")
     text = re.sub(r"^\(([^()]{1,15})\)\^?2$", r"\1 \1", text)  # a variance: (m/s)^2
     return re.sub(r"(?:deg|degrees?|°)[ _]?([ckf])(?:elsius|elvin|ahrenheit)?\b", r"deg\1", text)

@@ -13,13 +13,16 @@ from scm.bases.load import load_case
 from scm.cli.tower_options import add_reading_options, input_files, reading_options
 from scm.errors import InputError, ModelWarning
 from scm.files import check_destination, write_text
-from scm.inputs import read_table
+from scm.inputs import variables
+from scm.inputs.formats import product_kind
+from scm.inputs.formats.table import read_table
+from scm.inputs.inspection import Inspection, printable
 from scm.inputs.netcdf import open_dataset
-from scm.inputs.quantities import TIME_NAMES, names
+from scm.inputs.options import reading_from
+from scm.inputs.reader import looks_like_tower
 from scm.inputs.text import read_text
-from scm.inputs.tower import looks_like_tower, reading_from
-from scm.inputs.tower.inspection import Inspection, printable
-from scm.inputs.tower.sources import product_kind
+from scm.inputs.times import TIME_NAMES
+from scm.quantities import QUANTITIES
 from scm.studies.references.user_files import read_reference
 
 _YAML = (".yaml", ".yml")
@@ -110,10 +113,11 @@ def _uses(path: Path) -> list[str]:
 
 def _sounding(path: Path) -> str:
     table = read_table(path)
-    time, z = table.find(*TIME_NAMES), table.find(*names("z"), *names("altitude"))
-    if time and z and len(set(table.text(time))) > 1:
-        heights = table.numbers(z, "m")
-        if len(np.unique(heights)) <= len(table) / 2:
+    time = variables.find(table, *TIME_NAMES)
+    z = variables.find(table, *QUANTITIES["z"].names(), *QUANTITIES["altitude"].names())
+    if time and z and len(set(variables.texts(table[time]))) > 1:
+        heights = variables.in_si(table[z], "m")
+        if len(np.unique(heights)) <= len(heights) / 2:
             raise InputError(f"{path} holds several profiles.")
         if not np.fmax.reduce(heights) - np.fmin.reduce(heights) > _GPS_NOISE:
             raise InputError(f"{path} holds the records of a station, which does not rise.")

@@ -10,8 +10,8 @@ from typing import Any
 import xarray as xr
 
 from scm.cli.common import split_assignments
+from scm.inputs.options import STAMPS
 from scm.inputs.times import DATE_ORDERS
-from scm.inputs.tower.options import STAMPS
 
 _SINGLE = ("layout", "stamps", "date_order", "missing", "utc_offset")
 

@@ -11,6 +11,7 @@ These attributes are present only where they hold:
 - `timeless`: there is one profile and no time.
 - `bare_times`: the times have no unit, and were taken as seconds.
 - `clock_times`: they are written as 08:30 with no date, and were counted from midnight.
+- `impossible`: the number of values that no instrument could measure, and that became gaps.
 - `simulated`: the file was read as a model's output.
 """
 
@@ -204,6 +205,7 @@ def _described(scans: list[Scan]) -> dict[str, Any]:
         "timeless": int(all(clock.timeless for clock in clocks)),
         "bare_times": int(any(clock.bare for clock in clocks)),
         "clock_times": int(any(clock.on_clock for clock in clocks)),
+        "impossible": sum(item.impossible for scan in scans for item in scan.found),
         "simulated": int(any(scan.simulated for scan in scans)),
     }
     return {

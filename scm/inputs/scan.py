@@ -1,16 +1,18 @@
 """One file, read as far as it can be: its times, and each column's verdict and values."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scm.errors import InputError, ModelWarning
 from scm.inputs.clock import Clock, read_clock, settle_zones
-from scm.inputs.columns.choice import NOT_WANTED, choose
+from scm.inputs.columns.choice import NOT_WANTED, choose, leave_out
 from scm.inputs.columns.meanings import Column, Said, describe_columns
 from scm.inputs.columns.simulations import choose_variables, is_simulated
 from scm.inputs.flux_signs import WITNESSES
@@ -78,6 +80,8 @@ def scan_files(sources: Any, reading: Reading, wanted: Wanted) -> list[Scan]:
     ]
     _measure_columns(scans, reading)
     settle_clocks(scans, reading)
+    _prefer_profiles(scans)
+    _warn_of_impossible([item for scan in scans for item in scan.found if item.impossible])
     return scans
 
 
@@ -155,7 +159,7 @@ def _measure_columns(scans: list[Scan], reading: Reading) -> None:
 
 def _measure_column(scan: Scan, column: Column, reading: Reading, context: Context) -> None:
     if not column.used:
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        with suppress(InputError):
             scan.witnesses.append(measure(column, reading, context))
         return
     try:
@@ -169,6 +173,42 @@ def _measure_column(scan: Scan, column: Column, reading: Reading, context: Conte
             scan.heeded.add(("--exclude", pattern))
     context.add(str(column.quantity), item.units, item.values)
     scan.found.append(item)
+
+
+def _prefer_profiles(scans: list[Scan]) -> None:
+    """A station's lone level gives way to another file's profile through that height and time."""
+    levels: dict[tuple[Scan, str | None], set[float | None]] = defaultdict(set)
+    for scan in scans:
+        for item in (item for item in scan.found if not item.column.at_surface):
+            levels[scan, item.column.quantity] |= item.column.levels
+    profiles = {key: own for key, own in levels.items() if len(own) > 1}
+    for (scan, quantity), own in levels.items():
+        if len(own) > 1:
+            continue
+        for (mast, measured), heights in profiles.items():
+            if measured == quantity and own < heights and _overlap(scan.clock, mast.clock):
+                lone = [c for c in scan.columns if c.quantity == quantity and not c.at_surface]
+                leave_out(lone, f"{Path(mast.label).name} gives a profile of it")
+                scan.found = [item for item in scan.found if item.column.used]
+
+
+def _overlap(first: Clock | None, second: Clock | None) -> bool:
+    if not (first and second and first.time.dtype == second.time.dtype):
+        return False
+    return bool(np.isin(first.time, second.time).any())
+
+
+def _warn_of_impossible(items: list[Measurement]) -> None:
+    if not items:
+        return
+    headers = list(dict.fromkeys(item.column.header for item in items))
+    where = f", in {', '.join(headers[:12])}{' and more' * (len(headers) > 12)}"
+    warnings.warn(
+        f"{items[0].first_impossible}; {sum(item.impossible for item in items)} such values are "
+        f"taken as missing{where * (len(headers) > 1)}.",
+        ModelWarning,
+        stacklevel=2,
+    )
 
 
 def _refuse(scan: Scan, column: Column, problem: str, reading: Reading) -> None:

@@ -1,6 +1,5 @@
 """A file's text, however an editor, a logger or a spreadsheet encoded it."""
 
-import codecs
 import os
 import re
 import stat
@@ -12,27 +11,18 @@ from scm.errors import InputError, ModelWarning
 
 MAX_BYTES = 1_000_000_000  # of any input file, and of one variable once it is unpacked
 
-# UTF-32 first: its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Left to choose among all code pages, the detector misreads the ° of °C.
+_UTFS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_WESTERN = "cp1252"
 _WORKBOOK = "a spreadsheet workbook or a zip archive. Save or unpack it as CSV or plain text"
 _SIGNATURES = {
     b"PK\x03\x04": _WORKBOOK,
     b"\xd0\xcf\x11\xe0": _WORKBOOK,
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"GRIB": "in GRIB, which the model does not read. Download it as NetCDF, or convert it",
     b"%PDF-": "a PDF document. Give a plain text file",
 }
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-_CODING = re.compile(rb"(?:.*\n)?[ \t]*#.{0,20}?coding[:=][ \t]*([-\w.]+)")  # as Python's source
-_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
-# Western text has its accents in ones and twos, and no symbols within its words.
-_NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|[^\x00-\x7f]{4}|\ufffd|[A-Za-zÀ-ÿ][^\x00-\x7fÀ-ÿŠšŽžŒœ’´–—·²°\xa0][A-Za-zÀ-ÿ]"
-)
 
 
 def is_netcdf(path: str | os.PathLike[str]) -> bool:
@@ -60,12 +50,9 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_BYTES, prose: b
     for signature, problem in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path} is {problem}.")
-    try:
-        text = _decode(data)
-    except UnicodeError:
-        raise InputError(f"{path} is damaged or is not text. Save it again as UTF-8.") from None
-    if not text.isascii():
-        text = _in_code_page(path, text, prose)
+    text, encoding = _decode(data)
+    if prose and encoding == _WESTERN:
+        _warn_of_letters(path, text)
     # Joined files repeat the mark; DOS ends a file with Ctrl-Z, and loggers pad it with NULs.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\r" in text:
@@ -106,50 +93,34 @@ def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
     return data
 
 
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    # Without a mark, UTF-16 shows as a NUL in every other byte.
-    start = data[:2000].rstrip(b"\x00")
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) <= max(even, odd) / 10:
-        return data.decode("utf-16-le" if odd > even else "utf-16-be")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        if declared := _CODING.match(data[:1000]):
-            with suppress(LookupError, UnicodeError):
-                return data.decode(declared[1].decode())
-        return data.decode("utf-8", errors="surrogateescape")
+def _decode(data: bytes) -> tuple[str, str]:
+    """The text, and its encoding unless the file names that itself."""
+    is_wide = b"\0" in data[:100]
+    # Given the choice, the detector takes some short tables in UTF-8 for a code page or UTF-16.
+    if not is_wide:
+        with suppress(UnicodeDecodeError):
+            return data.decode("utf-8"), "utf_8"
+    from charset_normalizer import from_bytes
+    from charset_normalizer.utils import any_specified_encoding
+
+    named = any_specified_encoding(data)
+    choices = _UTFS if is_wide else [named or _WESTERN]
+    # By default, a table of numbers and symbols is rejected as too unlike any language.
+    best = from_bytes(data, cp_isolation=choices, threshold=1.0).best()
+    if best is None:  # such as Japanese notes, whose table is still sound
+        return data.decode(_WESTERN, "replace"), _WESTERN
+    return str(best), "" if named else best.encoding
 
 
-def _western(text: str) -> str:
-    return _NOT_UTF8.sub(
-        lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
-    )
-
-
-def _in_code_page(path: str | os.PathLike[str], text: str, prose: bool) -> str:
-    """Read as Windows-1252 the bytes that are not UTF-8. Prose that is not Western is blanked."""
-    lines = [re.sub(r"(^|\s)#.*", "", line) for line in text.splitlines()] if prose else []
-    # Windows' code pages share the degree sign.
-    doubtful = [line for line in lines if _NOT_UTF8.search(line.replace("\udcb0", ""))]
-    if not doubtful:
-        return _western(text)
-    foreign = [line for line in doubtful if _NOT_WESTERN.search(_western(line))]
-    outcome = (
-        "its letters cannot be told, and each is replaced by \ufffd"
-        if foreign
-        else f"it is read as Western European: '{_western(doubtful[0]).strip()[:60]}'"
-    )
-    warnings.warn(
-        f"{path}, line {lines.index((foreign or doubtful)[0]) + 1}: the file is not in UTF-8, so "
-        f"{outcome}. Save it as UTF-8, or name its code page in a first line such as "
-        "`# coding: cp1251`.",
-        ModelWarning,
-        stacklevel=3,
-    )
-    if foreign:  # a degree sign before C or F belongs to a unit
-        return _western(re.sub(r"(?!\udcb0[CF]\b)[^\x00-\x7f]", "\ufffd", text))
-    return _western(text)
+def _warn_of_letters(path: str | os.PathLike[str], text: str) -> None:
+    """Comments are not shown, and all of Windows' code pages share the degree sign."""
+    for number, line in enumerate(text.splitlines(), 1):
+        if not re.sub(r"(^|\s)#.*|°", "", line).isascii():
+            warnings.warn(
+                f"{path}, line {number}: the file is not in UTF-8, so it is read as Western "
+                f"European: '{line.strip()[:60]}'. Save it as UTF-8, or name its code page in a "
+                "first line such as `# coding: cp1251`.",
+                ModelWarning,
+                stacklevel=3,
+            )
+            return

@@ -1,12 +1,11 @@
 """A column's values in SI units and with the product's signs, without those that cannot be real."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from scm.constants import GAS_CONSTANT
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError
 from scm.inputs import unit_checks
 from scm.inputs.columns.frames import blows_towards
 from scm.inputs.columns.meanings import Column
@@ -30,6 +29,8 @@ class Measurement(NamedTuple):
         units: The unit that the file's numbers were read in.
         units_from: How that unit was found, unless it was stated.
         turned: Whether it is a flux or a direction that the file counts the other way round.
+        impossible: How many values were beyond an instrument's range, and became gaps.
+        first_impossible: The place and value of the first of those.
     """
 
     column: Column
@@ -37,6 +38,8 @@ class Measurement(NamedTuple):
     units: str
     units_from: str
     turned: bool
+    impossible: int = 0
+    first_impossible: str = ""
 
 
 def entry_of(column: Column) -> Quantity:
@@ -75,31 +78,29 @@ def measure(column: Column, reading: Reading, context: Context) -> Measurement:
     turned = is_turned(column, reading)
     if turned and quantity != "direction":
         values = 0.0 - values
-    if not context.simulated:
-        values = _without_impossible(column, values, raw, units)
+    impossible = (
+        np.zeros(raw.shape, bool) if context.simulated else _impossible(column, values, raw)
+    )
     if turned and quantity == "direction":
         values = (values + 180) % 360
-    return Measurement(column, values, units, units_from, turned)
+    item = Measurement(column, np.where(impossible, np.nan, values), units, units_from, turned)
+    if not impossible.any():
+        return item
+    row, level = np.argwhere(impossible)[0]
+    first = (
+        f"{place(column.series.data, int(row))}: {raw[row, level]:g} is impossible for "
+        f"{quantity} in {unit_checks.in_words(units)}"
+    )
+    return item._replace(impossible=int(impossible.sum()), first_impossible=first)
 
 
-def _without_impossible(
-    column: Column, values: np.ndarray, raw: np.ndarray, units: str
-) -> np.ndarray:
+def _impossible(column: Column, values: np.ndarray, raw: np.ndarray) -> np.ndarray:
     low, high = entry_of(column).near_ground
     impossible = (values < low) | (values > high)
+    # Directions may run from -180° to 180°, but then none is above 180°, and -99 is a gap.
     if column.quantity == "direction" and (values > 180).any() and (values < 0).any():
         impossible |= (values < 0) & unit_checks.is_nines(np.nanmin(raw))
-    if not (count := int(impossible.sum())):
-        return values
-    row, level = np.argwhere(impossible)[0]
-    warnings.warn(
-        f"{place(column.series.data, int(row))}: {raw[row, level]:g} is impossible for "
-        f"{column.quantity} in {unit_checks.in_words(units)}; {count} such values are taken as "
-        "missing.",
-        ModelWarning,
-        stacklevel=2,
-    )
-    return np.where(impossible, np.nan, values)
+    return impossible
 
 
 def _kinematic(

@@ -41,6 +41,7 @@ SAME_TABLE = {
         name: CLEAN.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
+    "japanese notes": ("# 風速、メモ\n" + CLEAN.replace("°", "deg")).encode("shift_jis"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no final newline": CLEAN.strip(),

@@ -137,8 +137,8 @@ def test_negative_fluxes_in_sunshine_are_questioned(fit):
     result, message = fit("bowen_sign.csv")
     assert result is None and "in sunshine" in message
     turned, kept = (fit("bowen_sign.csv", *advice(message, "--positive", k))[0] for k in (0, 1))
-    assert (turned.surface_heat_flux[0], turned.latent_heat_flux[0]) == (147, 231)
-    assert (kept.surface_heat_flux[0], kept.latent_heat_flux[0]) == (-147, -231)
+    assert (turned.measured_heat_flux[0], turned.measured_latent_heat_flux[0]) == (147, 231)
+    assert (kept.measured_heat_flux[0], kept.measured_latent_heat_flux[0]) == (-147, -231)
 
 
 def test_a_layout_answers_for_signs_and_zones(fit, scm_command):
@@ -597,11 +597,13 @@ def test_but_not_on_one_that_could_be_two():
     ("words", "encoding", "shown"),
     [
         ("Nuit à Orléans", "cp1252", "Nuit à Orléans"),
-        ("Ночь 1", "cp1251", "\ufffd\ufffd\ufffd\ufffd 1"),
-        ("Wrocław", "cp1250", "Wroc\ufffdaw"),
+        ("Ночь 1", "cp1251", "Íî÷ü 1"),
+        ("Wrocław", "cp1250", "Wroc³aw"),
     ],
 )
-def test_a_code_page_garbles_no_description(tmp_path, words, encoding, shown):
+def test_a_description_in_a_code_page_gets_a_warning_whose_advice_works(
+    tmp_path, words, encoding, shown
+):
     path, text = tmp_path / "case.yaml", f"base: gabls1\ndescription: {words}\n"
     path.write_text(text, encoding)
     with pytest.warns(ModelWarning, match="line 2: the file is not in UTF-8.*# coding: cp1251"):

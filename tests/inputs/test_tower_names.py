@@ -75,12 +75,18 @@ def test_real_names(header, quantity, z, units, tag):
         *("Spd80mSMax", "Peak Wind Speed @ 2m [m/s]"),
         *("WindDir_10m_SD1_WVT", "DeltaT_122_87m"),
         *("Sea-Level Pressure (Est) [mBar]", "Tower Wet Bulb Temp [deg C]", "Sonic_Temp_15m"),
-        *("qc_temp_60m", "TA_F_QC", "TS_1_1_1", "WS_MAX_1_1_1", "Tsoil_5cm", "T_5cm_soil"),
+        *("qc_temp_60m", "TA_F_QC", "TS_1_1_1", "WS_MAX_1_1_1"),
         *("T (-5 cm)", "T_H_2m", "TT_2m", "u_tc_10m", "theta_v_2m", "PTemp_C_Avg", "T_2m (min)"),
     ],
 )
 def test_names_that_are_no_mean_of_the_air(header):
     assert read_names([header])[0].left_out
+
+
+@pytest.mark.parametrize("header", ["Tsoil_5cm", "T_5cm_soil"])
+def test_names_of_the_soil(header):
+    name = read_names([header])[0]
+    assert (name.quantity, name.z) == ("soil_temperature", 0.05)
 
 
 # The grammar. A habit is chosen once for each quantity of a table, as a person would.

@@ -145,8 +145,8 @@ def _is_boom(tag: str) -> bool:
 
 def _is_pooled(column: Column) -> bool:
     """The stations of one file, or a radiometer's views, give one median for the surface."""
-    alike = column.tag == column.series.station or _is_boom(column.tag)
-    return column.at_surface and column.quantity not in SOIL and bool(column.tag) and alike
+    alike = bool(column.series.station) or _is_boom(column.tag)
+    return column.at_surface and column.quantity not in SOIL and alike
 
 
 def _has(column: Column, tag: str) -> bool:

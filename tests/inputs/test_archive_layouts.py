@@ -1,0 +1,88 @@
+"""Layouts of real programs and archives. Expected values are those written into each file."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+from scm.errors import InputError, ModelWarning
+from scm.inputs.options import reading_from
+from scm.inputs.reader import read
+from scm.inputs.wanted import BUDGET, MEANS, SURFACE_FLUXES, Wanted
+from scm.units import convert
+
+INPUTS = Path(__file__).parent / "inputs"
+ANYTHING = Wanted(MEANS, ("pressure", *SURFACE_FLUXES, *BUDGET), needs="nothing")
+
+
+def tower(*sources, **options):
+    paths = [INPUTS / each if isinstance(each, str) else each for each in sources]
+    return read(paths, reading_from(**options), ANYTHING)
+
+
+@pytest.mark.parametrize(
+    ("written", "si", "factor"),
+    [
+        ("Wm-2", "W/m2", 1),
+        ("Wm**-2", "W/m2", 1),
+        ("gkg-1", "kg/kg", 1e-3),
+        ("kgm^-3", "kg/m3", 1),
+        ("N/m2", "Pa", 1),
+        ("deg_from_north", "deg", 1),
+        ("degrees true north", "deg", 1),
+    ],
+)
+def test_spellings_of_units(written, si, factor):
+    assert convert(1.0, written, si) == factor
+
+
+def test_eddypro_stamps_the_end_and_needs_no_heights_for_its_fluxes():
+    fluxes = tower("eddypro.csv")
+    assert fluxes.surface_heat_flux[1] == 40
+    assert fluxes.time_start[1] == np.datetime64("2024-04-06T06:30")
+    assert fluxes.time_end[1] == np.datetime64("2024-04-06T07:00")
+    assert_allclose(tower("eddypro.csv", sensor_heights={"wind_*": 2}).direction, 200)
+
+
+def test_reddyproc():
+    assert_allclose(tower("reddy.txt").surface_heat_flux, [-20, -21, -22])
+
+
+def test_an_empty_column_gives_way_to_its_filled_twin():
+    assert_allclose(tower("pressure.csv").pressure, 70_200)
+
+
+def test_a_vane_shows_that_u_and_v_are_in_the_sonics_frame():
+    with pytest.warns(ModelWarning, match="instrument's own frame"):
+        data = tower("rotated_wind.csv")
+    assert "u" not in data
+    assert_allclose(data.direction.sel(z=3), [40, 45, 50])
+
+
+def test_the_names_that_the_advice_shows_work(scm_command):
+    named = scm_command("inspect", INPUTS / "names.csv", "--column", "T_10m=A1")
+    assert "temperature  10 m" in named[1]
+    dated = scm_command("inspect", INPUTS / "old_epoch.nc", "--exclude", "time")
+    assert "1996-01-01 00:30:00 to 1996-01-01 01:00:00" in dated[1]
+
+
+@pytest.mark.parametrize("mark", ["#", ""])
+def test_a_sodars_blocks_are_named_as_the_cause(tmp_path, mark):
+    (tmp_path / "sodar.txt").write_text((INPUTS / "blocks.txt").read_text().replace("#", mark))
+    with pytest.raises(InputError, match="line 6: the file has a block of rows for each time"):
+        tower(tmp_path / "sodar.txt")
+
+
+def test_a_lone_level_gives_way_to_another_files_profile():
+    def records(minutes, **columns):
+        time = np.datetime64("2024-05-31T12:00") + np.array(minutes, "timedelta64[m]")
+        return xr.Dataset(
+            {k: ("time", [v] * len(time)) for k, v in columns.items()}, {"time": time}
+        )
+
+    mast = records([0, 10], T_2m=280.0, T_10m=281.0)
+    assert_allclose(tower(records([0, 10], T_2m=280.4), mast).temperature, [[280, 281]] * 2)
+    # On another day it is all that was measured.
+    assert tower(records([1440], T_2m=280.4), mast).temperature.sel(z=2)[-1] == 280.4
