@@ -38,6 +38,7 @@ class Wanted(NamedTuple):
         needs: Whether the files must have both wind and temperature, either, or nothing.
         two_winds: Whether a second set of anemometers is read too.
         one_vane: Whether a lone vane gives the direction at every height.
+        stations: Whether the stations around a tower give their median for the surface.
         simulations: What to read instead from a model's output, which is any one file that has
             all its profiles on axes of height. Without this, every file is a tower's.
     """
@@ -47,6 +48,7 @@ class Wanted(NamedTuple):
     needs: Literal["both", "either", "nothing"] = "both"
     two_winds: bool = False
     one_vane: bool = False
+    stations: bool = True
     simulations: "Wanted | None" = None
 
 

@@ -71,7 +71,9 @@ def choose(
     for quantity, group in groups.items():
         if quantity not in ESSENTIAL:
             _keep_sensors(_used(group), tuple(sorted(own - {""})))
-            _settle([c for c in _used(group) if not _is_pooled(c)], own, ask=False)
+            _settle(
+                [c for c in _used(group) if not (wanted.stations and _is_pooled(c))], own, ask=False
+            )
     return found
 
 
