@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from scm.cli import common
+from scm.cli import common, period_files
 from scm.cli.study_folder import checked_folder, staged
 from scm.cli.study_options import add_study_options, request_from, run_options
 from scm.files import safe_stem, write_text
@@ -26,8 +26,8 @@ from scm.plots.comparison.score_table import (
     weight_table,
 )
 from scm.studies.comparison.dataset import ranked, score_columns
-from scm.studies.comparison.driver import Plan, plan_comparison, run_plan
-from scm.studies.comparison.outcome import DONE, FAILED
+from scm.studies.comparison.driver import PeriodsPlan, Plan, plan_comparison, run_plan
+from scm.studies.comparison.outcome import FAILED, NOT_APPLICABLE
 from scm.studies.comparison.ranking import ranking_columns
 from scm.studies.runner import RunOptions
 
@@ -51,23 +51,28 @@ def execute(arguments: argparse.Namespace) -> int:
     closures = arguments.closures and ",".join(arguments.closures).split(",")
     source = arguments.case[0] if len(arguments.case) == 1 else arguments.case or None
     plan = plan_comparison(source, closures, request_from(arguments), arguments.suite)
-    plot, stems = not arguments.no_plot, _case_stems(plan)
-    names = [_NETCDF, _SCORES, *[_FIGURE] * plot, *[_GALLERY] * (plot and not stems), _REPORT]
-    within = [f"{stem}.nc" for stem in stems.values()]
+    plot = not arguments.no_plot
+    if isinstance(plan, PeriodsPlan):
+        names, within, outdated = period_files.names(plot), [], [*period_files.FIGURES.values()]
+    else:
+        stems = _case_stems(plan)
+        names = [_NETCDF, _SCORES, *[_FIGURE] * plot, *[_GALLERY] * (plot and not stems), _REPORT]
+        within = [f"{stem}.nc" for stem in stems.values()]
+        outdated = [*period_files.FIGURES.values(), *(f"{s}_{_GALLERY}" for s in stems.values())]
     inputs = [*plan.files, *arguments.plugin]
     default = f"{safe_stem(plan.name)}_compare"
     folder = checked_folder(arguments.output, default, names + within, inputs)
-    galleries = [_GALLERY, *(f"{stem}_{_GALLERY}" for stem in stems.values())]
-    with staged(folder, galleries) as stage:
-        if plan.several:
+    with staged(folder, outdated) as stage:
+        if isinstance(plan, PeriodsPlan):
+            result = _compare_periods(plan, options, stage, plot)
+        elif plan.several:
             result = _rank(plan, options, stage, stems, plot)
         else:
             result = _compare(plan, options, stage, plot)
-    print(f"Wrote {', '.join(names + ['cases/'] * plan.several)} in {folder}")
-    _tell_of_absent(result)
+    print(f"Wrote {', '.join(names + ['cases/'] * bool(within))} in {folder}")
+    status = _tell_of_absent(result)
     # Among all closures, one that does not suit the case is to be expected.
-    status = result.status.values
-    return int(FAILED in status or (plan.named and (status != DONE).any()))
+    return int(FAILED in status or (plan.named and NOT_APPLICABLE in status))
 
 
 def _case_stems(plan: Plan) -> dict[str, str]:
@@ -132,11 +137,24 @@ def _write_case(comparison: xr.Dataset, netcdf: Path, each: Path, plot: bool) ->
     return [overlay.read_bytes(), each.read_bytes()]
 
 
-def _tell_of_absent(result: xr.Dataset) -> None:
-    for cell in map(tuple, np.argwhere(result.status.values != DONE)):
-        place = " on ".join(
-            result[dim].values[k] for dim, k in zip(result.status.dims, cell, strict=True)
-        )
-        print(
-            f"{result.status.values[cell]}: {place}: {result.notes.values[cell]}", file=sys.stderr
-        )
+def _compare_periods(
+    plan: PeriodsPlan, options: RunOptions, folder: Path, plot: bool
+) -> xr.Dataset:
+    with common.progress_bar(plan.runs, plan.name) as progress:
+        result = run_plan(plan, options, progress)
+    print(period_files.summary(result))
+    period_files.write(result, folder, plot)
+    return result
+
+
+def _tell_of_absent(result: xr.Dataset) -> set[str]:
+    """Name each run without a result, and return the statuses that occur."""
+    status, told = result.get("run_status", result.status), set()
+    for cell in map(tuple, np.argwhere(np.isin(status, (FAILED, NOT_APPLICABLE)))):
+        labels = [result[dim].values[k] for dim, k in zip(status.dims, cell, strict=True)]
+        reason = result.notes.values[cell]
+        if (labels[0], reason) not in told:
+            print(f"{status.values[cell]}: {' on '.join(labels)}: {reason}", file=sys.stderr)
+        if "period" in status.dims:  # one reason may hold for hundreds
+            told.add((labels[0], reason))
+    return set(status.values.flat)

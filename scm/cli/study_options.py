@@ -43,6 +43,11 @@ def add_study_options(parser: argparse.ArgumentParser, command: str) -> None:
         "--layout", metavar="FILE.yaml", help="how to read a tower's file; see `scm inspect`"
     )
     parser.add_argument(
+        "--each",
+        metavar="PERIOD",
+        help="night, day, or a length such as 24h: split a mast's record, and run each period",
+    )
+    parser.add_argument(
         "-o", "--output", type=Path, metavar="DIR", help=f"default: output/<name>_{command}"
     )
     add_runner_options(parser)
@@ -53,4 +58,6 @@ def request_from(arguments: argparse.Namespace) -> "Request":
     from scm.studies.scored_cases import Request  # loads xarray, which a sweep never needs
 
     overrides = common.overrides_from(arguments)
-    return Request(overrides, arguments.ignore, arguments.reference, arguments.layout)
+    return Request(
+        overrides, arguments.ignore, arguments.reference, arguments.layout, arguments.each
+    )

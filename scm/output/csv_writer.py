@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +20,17 @@ def write_csv(path: str | os.PathLike[str], columns: Mapping[str, Any], digits: 
     Numbers keep `digits` significant digits, times are ISO 8601, and gaps are empty. Text that a
     spreadsheet would run as a formula gets a leading apostrophe.
     """
-    header = [_cell(str(name), digits) for name in columns]
-    cells = [_column(columns[name], digits) for name in columns]
+    write_csv_in_parts(path, [columns], digits)
+
+
+def write_csv_in_parts(
+    path: str | os.PathLike[str], parts: Iterable[Mapping[str, Any]], digits: int = 7
+) -> None:
+    """The same, for a table too long to hold. The first part must show any text beyond ASCII."""
+    others = iter(parts)
+    first = next(others)
+    header = [_cell(str(name), digits) for name in first]
+    cells = [_column(first[name], digits) for name in first]
     # Spreadsheets need the byte-order mark to read anything beyond ASCII; scripts prefer none.
     plain = all("".join(texts).isascii() for texts in (header, *cells))
     with (
@@ -31,6 +40,8 @@ def write_csv(path: str | os.PathLike[str], columns: Mapping[str, Any], digits: 
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)
         writer.writerows(zip(*cells, strict=True))
+        for part in others:
+            writer.writerows(zip(*(_column(part[name], digits) for name in part), strict=True))
 
 
 def _column(values: Any, digits: int) -> list[str]:

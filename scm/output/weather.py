@@ -1,6 +1,7 @@
 """When a run over land has frost, dew and fog."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,14 +21,11 @@ def has_land(run: "xr.Dataset") -> bool:
 
 
 def weather_spells(run: "xr.Dataset") -> dict[str, list[Spell]]:
-    """For each kind of weather that the run can tell of. A run without clouds tells of fog by the
-    saturation of its air."""
+    """For each kind of weather that the run can tell of."""
     ground = run.surface_temperature.values - ZERO_CELSIUS
     margins = {}  # positive while the weather lasts
-    if "visibility" in run:
-        margins["fog"] = np.log(FOG_VISIBILITY / run.visibility.values.clip(1, 1e5))
-    elif "relative_humidity_2m" in run:
-        margins["fog"] = run.relative_humidity_2m.values - 1
+    if (fog := fog_margin(run)) is not None:
+        margins["fog"] = fog
     margins["air frost"] = ZERO_CELSIUS - run.temperature_2m.values
     margins["ground frost"] = -ground
     if "latent_heat_flux" in run:
@@ -35,6 +33,13 @@ def weather_spells(run: "xr.Dataset") -> dict[str, list[Spell]]:
         margins["dew"] = np.minimum(deposition, ground)
         margins["hoar frost"] = np.minimum(deposition, -ground)
     return {name: spells(run.elapsed.values, margin) for name, margin in margins.items()}
+
+
+def fog_margin(run: Mapping[Any, Any]) -> np.ndarray | None:
+    """Positive while there is fog. A run without clouds tells of it by its air's saturation."""
+    if "visibility" in run:
+        return np.log(FOG_VISIBILITY / np.asarray(run["visibility"]).clip(1, 1e5))
+    return np.asarray(run["relative_humidity_2m"]) - 1 if "relative_humidity_2m" in run else None
 
 
 def spells(times: np.ndarray, margin: np.ndarray) -> list[Spell]:

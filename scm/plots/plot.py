@@ -25,6 +25,7 @@ KINDS = {
     "run": "run.figure",
     "compare": "comparison.figure",
     "suite": "comparison.suite",
+    "periods": "periods.figure",
     "sweep": "sweep.figure",
     "converge": "convergence",
     "run_diagnosis": "analysis.run",

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from scm.bases.library import bundled_cases
 from scm.bases.load import load_case
+from scm.bases.sources import read_recipe
 from scm.case import Case
 from scm.errors import InputError, suggest
+from scm.studies.periods.splitting import Split, split_case
 from scm.studies.references import BUILT_IN, default_reference, load_reference
 from scm.studies.references.profiles import Reference
 from scm.studies.study_file import Study
@@ -20,6 +22,38 @@ _ENTRY_KEYS = ("case", "set", "reference", "layout")
 class ScoredCase(NamedTuple):
     case: Case
     reference: Reference | None
+
+
+class Entry(NamedTuple):
+    """A case and its reference as the user named them. Neither has been read yet."""
+
+    source: Any  # a Study, or what `load_case` takes
+    overrides: Mapping[str, Any]
+    ignore: Iterable[str]
+    reference: Any
+    layout: Any
+
+    def load(self) -> Case:
+        if isinstance(self.source, Study):
+            return self.source.load_case(self.overrides, self.ignore)
+        return load_case(self.source, self.overrides, ignore=self.ignore)
+
+    def scored(self, case: Case) -> ScoredCase:
+        if self.reference is not None:
+            return ScoredCase(case, load_reference(self.reference, case, self.layout))
+        if self.layout is not None:
+            raise InputError("a layout describes a tower's file. Give that file with --reference.")
+        return ScoredCase(case, default_reference(case))
+
+    def outside_study(self) -> "Entry":
+        """With any study's case as its source, and that study's `set` among its overrides."""
+        if not isinstance(study := self.source, Study):
+            return self
+        return self._replace(source=study.case, overrides=study.overrides_under(self.overrides))
+
+    def split(self, each: Any) -> Split:
+        source, overrides, ignore, reference, layout = self.outside_study()
+        return split_case(read_recipe(source).changed(overrides, ignore), reference, layout, each)
 
 
 def listed(given: Any) -> list[Any]:
@@ -34,8 +68,21 @@ class Request:
     ignore: Iterable[str] = ()
     reference: Any = None
     layout: Any = None
+    each: Any = None
 
     def scored_cases(self, source: Any, suite: str | None, study: Study | None) -> list[ScoredCase]:
+        return [entry.scored(entry.load()) for entry in self.entries(source, suite, study)]
+
+    def splits(self, source: Any, suite: str | None, study: Study | None) -> list[Split]:
+        """Each case as the periods of its mast; none, unless `each` asks for periods."""
+        each = self.each if self.each is not None or not study else study.settings.get("each")
+        if each is None:
+            return []
+        if suite or (study and "suite" in study.settings):
+            raise InputError("--each splits a mast's record, and a suite has none. Leave one out.")
+        return [entry.split(each) for entry in self.entries(source, suite, study)]
+
+    def entries(self, source: Any, suite: str | None, study: Study | None) -> list[Entry]:
         """`source` is a case or a list of them, unless it is `study`."""
         if (source is None) == (suite is None):
             raise InputError("give either one or more cases, or a suite, as in --suite les.")
@@ -45,21 +92,17 @@ class Request:
             with study.blame("suite"):
                 return self._of_suite(str(study.settings["suite"]), study.overrides)
         if "cases" not in study.settings:
-            first = self.of_study(study.load_case(self.overrides, self.ignore), study)
+            reference, layout = self.reference, self.layout
+            if reference is None:
+                reference, own = _references_in(study, "", study.settings)
+                layout = layout or own
+            first = Entry(study, self.overrides, self.ignore, reference, layout)
             return [first, *self._of_entries(study, "more_cases", {})]
         if self.reference is not None:
             raise study.origin.error("cases", "each has its own reference. Leave out --reference.")
         return self._of_entries(study, "cases", study.overrides)
 
-    def of_study(self, case: Case, study: Study | None) -> ScoredCase:
-        """One case, with the reference that the arguments name, or else the study."""
-        reference, layout = self.reference, self.layout
-        if study and reference is None:
-            reference, own = _references_in(study, "", study.settings)
-            layout = layout or own
-        return _scored_case(case, reference, layout)
-
-    def _of_list(self, sources: list[Any]) -> list[ScoredCase]:
+    def _of_list(self, sources: list[Any]) -> list[Entry]:
         references = [None] * len(sources) if self.reference is None else listed(self.reference)
         if len(sources) == 1:  # a tower's record may be several files
             references = [self.reference]
@@ -69,36 +112,37 @@ class Request:
                 "Give one or more cases, and a reference for each."
             )
         return [
-            _scored_case(
-                load_case(source, self.overrides, ignore=self.ignore), reference, self.layout
-            )
+            Entry(source, self.overrides, self.ignore, reference, self.layout)
             for source, reference in zip(sources, references, strict=True)
         ]
 
-    def _of_suite(self, suite: str, earlier: Mapping[str, Any]) -> list[ScoredCase]:
+    def _of_suite(self, suite: str, earlier: Mapping[str, Any]) -> list[Entry]:
         if suite not in SUITES:
             raise InputError(f"there is no suite '{suite}'. {suggest(suite, SUITES)}")
         if self.reference is not None or self.layout is not None:
             raise InputError("a suite has its own references. Leave out --reference and --layout.")
-        overrides, scored_cases = {**earlier, **self.overrides}, []
-        for name in SUITES[suite]:
-            case = load_case(bundled_cases()[name], overrides, ignore=self.ignore)
-            scored_cases.append(_scored_case(case, f"{name}_les", None))
-        return scored_cases
+        overrides = {**earlier, **self.overrides}
+        return [
+            Entry(bundled_cases()[name], overrides, self.ignore, f"{name}_les", None)
+            for name in SUITES[suite]
+        ]
 
-    def _of_entries(self, study: Study, key: str, shared: Mapping[str, Any]) -> list[ScoredCase]:
-        entries = study.settings.get(key, [])
-        if not isinstance(entries, list) or (key == "cases" and not entries):
+    def _of_entries(self, study: Study, key: str, shared: Mapping[str, Any]) -> list[Entry]:
+        items = study.settings.get(key, [])
+        if not isinstance(items, list) or (key == "cases" and not items):
             raise study.origin.error(key, "give a list of `- {case: ..., reference: ...}`.")
-        scored_cases = []
-        for index, given in enumerate(entries):
-            place, entry = f"{key}.{index}", given if isinstance(given, dict) else {"case": given}
-            for name in (name for name in entry if name not in _ENTRY_KEYS):
+        entries = []
+        for index, given in enumerate(items):
+            place, item = f"{key}.{index}", given if isinstance(given, dict) else {"case": given}
+            for name in (name for name in item if name not in _ENTRY_KEYS):
                 hint = suggest(name, _ENTRY_KEYS)
                 raise study.origin.error(f"{place}.{name}", f"unknown key. {hint}")
-            case = study.entry(place, entry, shared).load_case(self.overrides, self.ignore)
-            scored_cases.append(_scored_case(case, *_references_in(study, f"{place}.", entry)))
-        return scored_cases
+            own, references = (
+                study.entry(place, item, shared),
+                _references_in(study, f"{place}.", item),
+            )
+            entries.append(Entry(own, self.overrides, self.ignore, *references))
+        return entries
 
 
 def _references_in(study: Study, prefix: str, keys: Mapping[str, Any]) -> tuple[Any, str | None]:
@@ -107,14 +151,6 @@ def _references_in(study: Study, prefix: str, keys: Mapping[str, Any]) -> tuple[
     references = [study.locate(f"{prefix}reference", name, BUILT_IN) for name in names]
     layout = study.locate(f"{prefix}layout", keys["layout"], ()) if "layout" in keys else None
     return references or None, layout
-
-
-def _scored_case(case: Case, reference: Any, layout: Any) -> ScoredCase:
-    if reference is not None:
-        return ScoredCase(case, load_reference(reference, case, layout))
-    if layout is not None:
-        raise InputError("a layout describes a tower's file. Give that file with --reference.")
-    return ScoredCase(case, default_reference(case))
 
 
 def files_of(scored_cases: Iterable[ScoredCase], study: Study | None) -> tuple[Any, ...]:

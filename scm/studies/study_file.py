@@ -45,14 +45,18 @@ class Study:
         self, overrides: Mapping[str, Any] | None = None, ignore: Iterable[str] = ()
     ) -> Case:
         """The case with the study's `set`, and then `overrides`, applied."""
-        later = dict(overrides or {})
-        earlier = {key: value for key, value in self.overrides.items() if key not in later}
+        later = overrides or {}
         try:
-            return load_case(self.case, earlier | later, ignore=ignore)
+            return load_case(self.case, self.overrides_under(later), ignore=ignore)
         except InputError as error:
+            earlier = [key for key in self.overrides if key not in later]
             blamed = [key for key in earlier if f"override of {key}:" in str(error)]
             key = f"set.{blamed[0]}" if blamed else "case"
             raise InputError(f"{self.origin.place(key)}: {error}") from None
+
+    def overrides_under(self, later: Mapping[str, Any]) -> dict[str, Any]:
+        """The study's `set`, followed by `later`."""
+        return {key: value for key, value in self.overrides.items() if key not in later} | {**later}
 
     def locate(self, key: str, name: object, bundled: Collection[str]) -> str:
         """The file `name` beside the study, or else the bundled thing of that name."""

@@ -44,6 +44,10 @@ def periods(recipe: Recipe, record: xr.Dataset, each: Any) -> list[Period]:
     return found
 
 
+def site_longitude(recipe: Recipe) -> float:
+    return position(_users_keys(recipe))[1]
+
+
 def period_case(recipe: Recipe, period: Period) -> Case:
     """A period that a mast's record cannot drive raises a `PeriodError`."""
     return make_case(recipe.changed({"start": period.start, "duration": period.duration}))

@@ -95,8 +95,8 @@ def _radiating_temperature(tower: xr.Dataset) -> xr.DataArray:
     return ((upward - (1 - EMISSIVITY) * downward) / (EMISSIVITY * STEFAN_BOLTZMANN)) ** 0.25
 
 
-def measured(record: xr.Dataset, case: Case) -> xr.Dataset:
-    """The means within a case's run, with gaps wherever the mast told the run the answer."""
+def during(record: xr.Dataset, case: Case) -> xr.Dataset:
+    """The means within a case's run, with θ referred to that run's surface pressure."""
     margin = timedelta(minutes=1)
     first, last = case.start - margin, case.start + timedelta(seconds=case.duration) + margin
     inside = (record.time_start >= np.datetime64(first)) & (record.time_end <= np.datetime64(last))
@@ -105,10 +105,11 @@ def measured(record: xr.Dataset, case: Case) -> xr.Dataset:
         ratio = exner(record.attrs["surface_pressure"]) / exner(case.site.surface_pressure)
         thetas = {"theta", "surface_theta"} & {*record.data_vars}
         record = record.assign({name: record[name] * ratio for name in thetas})
-    return _without_drivers(record, case) if "z0m" in record.attrs else record
+    return record
 
 
-def _without_drivers(record: xr.Dataset, case: Case) -> xr.Dataset:
+def without_drivers(record: xr.Dataset, case: Case) -> xr.Dataset:
+    """With gaps wherever a case that is based on a mast was told the answer."""
     forcing, surface, z = case.forcing, case.surface, record.z
     nudged = {name: z >= nudge.above for name, nudge in forcing.nudging or () if nudge}
     wind, theta = nudged.get("u", z < 0), nudged.get("theta", z < 0)

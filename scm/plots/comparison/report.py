@@ -1,17 +1,14 @@
-"""A comparison as one HTML page that needs no other file. All text is escaped here."""
+"""The report of a comparison, on one case or on several."""
 
-import base64
 from collections.abc import Mapping, Sequence
 from html import escape
-from pathlib import Path
-from string import Template
 
 import xarray as xr
 
+from scm.plots import html
 from scm.plots.comparison.error_colours import cell_colours
 from scm.plots.comparison.score_table import (
     WARNED,
-    TextTable,
     error_tables,
     fitted_note,
     full_names,
@@ -25,7 +22,6 @@ from scm.plots.comparison.score_table import (
 )
 from scm.studies.comparison.dataset import DONE, ranked
 
-_TEMPLATE = Path(__file__).with_name("report.html")
 _METHOD = (
     "A case's error is the root mean square (RMS) of its quantities' RMS errors, each over the "
     "scale below; 1 is about the scatter among large-eddy simulations. A regime's error is the RMS "
@@ -36,21 +32,21 @@ _FIGURES = {
     "All closures": ("All closures, overlaid", ""),
     "One at a time": (
         "Each closure in panels of its own",
-        "<p>Each closure is in blue, the others are light grey, and any reference is black.</p>\n",
+        "Each closure is in blue, the others are light grey, and any reference is black.",
     ),
 }
 
 
 def report(comparison: xr.Dataset, figures: Sequence[bytes]) -> str:
     """The page of one case, given its two figures as PNG, or none."""
-    return _document(comparison, case_page(comparison, figures, 2))
+    return html.document(comparison, case_page(comparison, figures, 2))
 
 
 def ranking_report(ranking: xr.Dataset, pages: Mapping[str, str]) -> str:
     """The matrix, and then `case_page` of each case that has a result."""
-    parts = [_matrix(ranking), *map(_paragraph, ranking_key(ranking).splitlines())]
+    parts = [_matrix(ranking), *map(html.paragraph, ranking_key(ranking).splitlines())]
     parts += ["<h2>How the errors are scaled</h2>\n"]
-    parts += [_paragraph(_METHOD), _table(scale_table(ranking))]
+    parts += [html.paragraph(_METHOD), html.table(scale_table(ranking))]
     for index, name in enumerate(ranking.case.values):
         regime = ranking.case_regime.values[index]
         parts += [
@@ -59,45 +55,32 @@ def ranking_report(ranking: xr.Dataset, pages: Mapping[str, str]) -> str:
             pages.get(name) or _notes(ranking.isel(case=index), 3),
             "</section>\n",
         ]
-    return _document(ranking, "".join(parts))
-
-
-def _document(dataset: xr.Dataset, body: str) -> str:
-    template = Template(_TEMPLATE.read_text(encoding="utf-8"))
-    return template.substitute(
-        title=escape(dataset.title), body=body, source=escape(dataset.source)
-    )
+    return html.document(ranking, "".join(parts))
 
 
 def case_page(comparison: xr.Dataset, figures: Sequence[bytes], level: int) -> str:
     """One case's tables and figures, under headings of that `level`."""
     members = ranked(comparison)
-    parts = [_paragraph(_introduction(members)), _table(summary_table(members))]
-    parts.append(_paragraph(_key(members)))
+    parts = [html.paragraph(_introduction(members)), html.table(summary_table(members))]
+    parts.append(html.paragraph(_key(members)))
     if "rank" in members:
-        parts += [_heading("The errors in the rank", level), _paragraph(_rank_words(members))]
-        parts.append(_table(rank_table(members)))
+        parts += [
+            html.heading("The errors in the rank", level),
+            html.paragraph(_rank_words(members)),
+        ]
+        parts.append(html.table(rank_table(members)))
     for png, (title, (description, caption)) in zip(figures, _FIGURES.items(), strict=False):
-        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-        parts += [_heading(title, level), caption, f'<img alt="{description}" src="{source}">\n']
-    parts += [_part(title, _table(table), level) for title, table in error_tables(members).items()]
+        parts += [html.heading(title, level), html.paragraph(caption), html.image(png, description)]
+    parts += [
+        _part(title, html.table(table), level) for title, table in error_tables(members).items()
+    ]
     parts += [_notes(members, level), _part("The cases that were run", _cases(members), level)]
     return "".join(parts)
 
 
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>\n"
-
-
-def _heading(text: str, level: int) -> str:
-    return f"<h{level}>{escape(text)}</h{level}>\n"
-
-
 def _part(title: str, content: str, level: int) -> str:
     """Within a report of several cases, the long parts are folded."""
-    if level == 2:
-        return _heading(title, level) + content
-    return f'<details class="part"><summary>{escape(title)}</summary>\n{content}</details>\n'
+    return html.heading(title, level) + content if level == 2 else html.folded(title, content)
 
 
 def _matrix(ranking: xr.Dataset) -> str:
@@ -158,34 +141,19 @@ def _rank_words(members: xr.Dataset) -> str:
     return f"{words} {fitted_note(members)}".rstrip()
 
 
-def _table(table: TextTable) -> str:
-    def row(cells: list[str], in_header: bool = False) -> str:
-        parts = []
-        for index, (heading, cell) in enumerate(zip(table.header, cells, strict=True)):
-            tag = "th" if in_header or index == 0 else "td"
-            words = ' class="words"' if index == 0 or heading == "note" else ""
-            text = escape(cell).replace(" (", "<br>(") if in_header else escape(cell)
-            parts.append(f"<{tag}{words}>{text}</{tag}>")
-        return f"<tr>{''.join(parts)}</tr>\n"
-
-    head, body = row(table.header, in_header=True), "".join(map(row, table.rows))
-    return f'<div class="scroll"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>\n'
-
-
 def _notes(members: xr.Dataset, level: int) -> str:
     columns = full_names(members), members.status.values, members.notes.values
-    entries = "".join(
-        f"<dt>{escape(label if status == DONE else f'{label} ({status})')}</dt>"
-        f"<dd>{escape(notes)}</dd>\n"
+    entries = {
+        label if status == DONE else f"{label} ({status})": notes
         for label, status, notes in zip(*columns, strict=True)
         if notes
-    )
-    return _part("Warnings and failures", f"<dl>{entries}</dl>\n", level) if entries else ""
+    }
+    return _part("Warnings and failures", html.definitions(entries), level) if entries else ""
 
 
 def _cases(members: xr.Dataset) -> str:
     return "".join(
-        f"<details><summary>{escape(label)}</summary><pre>{escape(case)}</pre></details>\n"
+        html.folded(label, html.verbatim(case))
         for label, case in zip(full_names(members), members["case"].values, strict=True)
         if case
     )

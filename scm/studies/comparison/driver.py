@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -24,14 +23,17 @@ from scm.studies.comparison.outcome import (
     run_member,
 )
 from scm.studies.comparison.ranking import column, ranking_dataset
-from scm.studies.comparison.variants import Variant, closure_blocks
+from scm.studies.comparison.variants import Variant, closure_blocks, with_closure
+from scm.studies.periods.dataset import periods_dataset
+from scm.studies.periods.runs import run_closures
+from scm.studies.periods.splitting import Split
 from scm.studies.references import ReferenceLike
 from scm.studies.runner import Runner, RunOptions, peers_among
-from scm.studies.scored_cases import Request, distinct_names, files_of, listed, single_path
+from scm.studies.scored_cases import Entry, Request, distinct_names, files_of, single_path
 from scm.studies.scoring.scores import Scorer
 from scm.studies.study_file import Study, read_study
 
-_STUDY_KEYS = ("closures", "reference", "layout", "cases", "suite")
+_STUDY_KEYS = ("closures", "reference", "layout", "cases", "suite", "each")
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,21 @@ class Plan:
         return len(self.cases) * len(self.blocks)
 
 
+@dataclass(frozen=True)
+class PeriodsPlan:
+    """The same, for the periods of a mast's record."""
+
+    name: str
+    split: Split
+    blocks: dict[str, dict[str, Any]]
+    named: bool
+    files: tuple[Path, ...]
+
+    @property
+    def runs(self) -> int:
+        return len(self.split.usable) * len(self.blocks)
+
+
 def compare(
     case: CaseLike | Sequence[CaseLike] | None = None,
     closures: Iterable[Variant] | None = None,
@@ -57,6 +74,7 @@ def compare(
     reference: ReferenceLike | Sequence[ReferenceLike | None] | None = None,
     suite: str | None = None,
     layout: str | Path | Mapping[str, Any] | None = None,
+    each: str | float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     step_limit: bool = True,
@@ -75,6 +93,8 @@ def compare(
             stable, neutral and convective cases, and `"clear"` two more. `"cloudy"` has a
             stratocumulus and a cumulus case, and `"all"` has the ten.
         layout: How to read a tower's file, as `scm inspect` writes it.
+        each: `"night"`, `"day"` or a length such as `"24h"`. It splits the record of a mast,
+            which is the case's `base` or the `reference`, and starts each period afresh.
         workers: The number of processes; by default one for each core.
         scheduler: The address of a Dask cluster, to run there instead.
         step_limit: Whether to stop a run that takes a hundred times the others' steps.
@@ -83,8 +103,10 @@ def compare(
         For one case, every run along the dimension `closure`, with `rank`, `overall_error` and
         errors such as `theta_rmse`. For a list or a suite, the scores alone: `rank`,
         `regime_rank`, `case_error` and the errors, along `closure`, `regime` and `case`.
-        `scm.plot` draws either. A closure that cannot run has missing values, and its reason in
-        `status` and `notes`; `warned` marks a result that needs care.
+        With `each`, the scores over all periods, such as `speed_rmse` and `ustar_ratio`, each
+        with its `_interval`, and the values behind them, such as `run_speed` and `measured_speed`.
+        `scm.plot` draws any of these. A closure that cannot run has missing values, and its reason
+        in `status` and `notes`; `warned` marks a result that needs care.
 
     Raises:
         InputError: A case, closure or reference cannot be read.
@@ -96,7 +118,7 @@ def compare(
         >>> result["rank"].values.tolist()
         [2.0, 1.0]
     """
-    request = Request(reference=reference, layout=layout)
+    request = Request(reference=reference, layout=layout, each=each)
     options = RunOptions(workers, scheduler, step_limit)
     dataset = run_plan(plan_comparison(case, closures, request, suite), options)
     noted = (dataset.notes.values != "").reshape(dataset.sizes["closure"], -1).any(axis=1)
@@ -112,29 +134,23 @@ def compare(
 
 def plan_comparison(
     source: Any, closures: Iterable[Variant] | None, request: Request, suite: str | None = None
-) -> Plan:
+) -> Plan | PeriodsPlan:
     """The arguments take the place of what a study file says."""
     study = read_study(path, "compare", _STUDY_KEYS) if (path := single_path(source)) else None
+    if splits := request.splits(source, suite, study):
+        if len(splits) > 1:
+            raise InputError("--each compares closures at one mast. Give one case at a time.")
+        blocks = _members(splits[0].usable[0].case, closures, request, study)
+        name, own = (study.name, (study.path,)) if study else (splits[0].name, ())
+        return PeriodsPlan(name, splits[0], blocks, _chosen(closures, study), splits[0].files + own)
     several = study.several if study else isinstance(source, list | tuple | None) or bool(suite)
-    changed = [*(study.overrides if study else ()), *request.overrides]
-    changed = [key for key in changed if _in_closure(key)]
-    if several and changed:
-        raise InputError(
-            f"setting {changed[0]} has no effect: over several cases every closure starts from "
-            "its defaults. List NAME:PARAMETER=VALUE as a closure."
-        )
-    if several or suite:
+    if several:
+        blocks = _members(None, closures, request, study)
         scored_cases = request.scored_cases(source, suite, study)
     else:
-        scored_cases = [request.of_study(_base_case(listed(source)[0], study, request), study)]
-    first = scored_cases[0].case
-    blame_closures: Any = nullcontext()
-    if study and closures is None:
-        closures, blame_closures = study.settings.get("closures"), study.blame("closures")
-    with blame_closures:
-        blocks = closure_blocks(None if several else first, closures)
-    if changed:
-        _check_reach(changed[0], first, blocks)
+        (entry,) = request.entries(source, suite, study)
+        scored_cases = [entry.scored(_base_case(entry))]
+        blocks = _members(scored_cases[0].case, closures, request, study)
     names = distinct_names(case for case, _ in scored_cases)
     cases = {
         name: (case, Scorer(reference, case, fixed=several) if reference else None)
@@ -147,7 +163,33 @@ def plan_comparison(
             stacklevel=2,
         )
     name = study.name if study else suite or "+".join(names)
-    return Plan(name, cases, blocks, bool(closures), several, files_of(scored_cases, study))
+    return Plan(
+        name, cases, blocks, _chosen(closures, study), several, files_of(scored_cases, study)
+    )
+
+
+def _chosen(closures: Iterable[Variant] | None, study: Study | None) -> bool:
+    return bool(closures or (study and study.settings.get("closures")))
+
+
+def _members(
+    case: Case | None, closures: Iterable[Variant] | None, request: Request, study: Study | None
+) -> dict[str, dict[str, Any]]:
+    """Each member's label and closure block. There is no `case` if several are compared."""
+    changed = list(filter(_in_closure, [*(study.overrides if study else ()), *request.overrides]))
+    if changed and case is None:
+        raise InputError(
+            f"setting {changed[0]} has no effect: over several cases every closure starts from "
+            "its defaults. List NAME:PARAMETER=VALUE as a closure."
+        )
+    if study and closures is None:
+        with study.blame("closures"):
+            blocks = closure_blocks(case, study.settings.get("closures"))
+    else:
+        blocks = closure_blocks(case, closures)
+    if changed and case:
+        _check_reach(changed[0], case, blocks)
+    return blocks
 
 
 def _in_closure(key: str) -> bool:
@@ -167,19 +209,15 @@ def _check_reach(key: str, case: Case, blocks: dict[str, dict[str, Any]]) -> Non
         warnings.warn(f"{problem}. {remedy}", ModelWarning, stacklevel=3)
 
 
-def _base_case(source: CaseLike, study: Study | None, request: Request) -> Case:
+def _base_case(entry: Entry) -> Case:
     """The case, even if the overrides leave its own closure unable to run.
 
     That is one member's fault, and is found again when that member is loaded.
     """
-    overrides, ignore = dict(request.overrides), request.ignore
     try:
-        if study:
-            return study.load_case(overrides, ignore)
-        return load_case(source, overrides, ignore=ignore)
+        return entry.load()
     except InputError as error:
-        if study:
-            source, overrides = study.case, study.overrides | overrides
+        source, overrides, ignore, *_ = entry.outside_study()
         own = {key: value for key, value in overrides.items() if _in_closure(key)}
         rest = {key: value for key, value in overrides.items() if key not in own}
         try:
@@ -191,7 +229,7 @@ def _base_case(source: CaseLike, study: Study | None, request: Request) -> Case:
 
 
 def run_plan(
-    plan: Plan,
+    plan: Plan | PeriodsPlan,
     options: RunOptions,
     progress: Callable[[float], None] | None = None,
     each_case: Callable[[str, xr.Dataset], None] | None = None,
@@ -200,6 +238,9 @@ def run_plan(
 
     Over several cases, `each_case` gets the name and comparison of each that has a result.
     """
+    if isinstance(plan, PeriodsPlan):
+        runs = run_closures(plan.split, plan.blocks, options, progress)
+        return periods_dataset(plan.split, runs).assign_attrs(title=plan.name)
     columns, closures = {}, {block["name"] for block in plan.blocks.values()}
     compile_ahead(next(iter(plan.cases.values()))[0], plan.blocks.values(), options)
     work = partial(_run, plan, options.step_limit, not plan.several or each_case is not None)
@@ -220,15 +261,11 @@ def run_plan(
 def _run(plan: Plan, step_limit: bool, keep_run: bool, task: tuple[str, int]) -> Outcome:
     """The task is a case's name and a closure's number."""
     (base, scorer), number, blocks = plan.cases[task[0]], task[1], list(plan.blocks.values())
-
-    def member(block: dict[str, Any]) -> Case:
-        return load_case(base, {"closure": block})
-
+    member = partial(with_closure, base)
     try:
         case = member(blocks[number])
     except InputError as error:
-        reason = str(error).partition(f"case {base.name}")[2].partition(": ")[2]
-        return Outcome(NOT_APPLICABLE, reason or str(error))
+        return Outcome(NOT_APPLICABLE, str(error))
     peers = peers_among(blocks, number, member) if step_limit else ()
     return run_member(case, scorer, peers, keep_run)
 

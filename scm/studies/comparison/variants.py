@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from scm.bases.load import load_case
 from scm.case import Case
 from scm.case.overrides import as_mapping
 from scm.column import closures, get_closure
@@ -39,6 +40,15 @@ def closure_blocks(
     if not blocks:
         raise InputError("the list of closures is empty. Name one, or leave it out to run all.")
     return blocks
+
+
+def with_closure(case: Case, block: Mapping[str, Any]) -> Case:
+    """If the closure does not suit the case, the InputError holds only the reason."""
+    try:
+        return load_case(case, {"closure": block})
+    except InputError as error:
+        reason = str(error).partition(f"case {case.name}")[2].partition(": ")[2]
+        raise InputError(reason or str(error)) from None
 
 
 def _read(variant: object) -> tuple[str, dict[str, Any]]:

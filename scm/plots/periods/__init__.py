@@ -1,0 +1,1 @@
+"""The figures and the report of closures on the periods of a mast."""

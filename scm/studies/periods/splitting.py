@@ -1,0 +1,122 @@
+"""A case and a mast, split into periods that each have a case and a scorer of their own."""
+
+import warnings
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from scm.bases.mast.periods import base_record, period_case, periods, site_longitude
+from scm.bases.mast.record import during, read_record, without_drivers
+from scm.bases.mast.splitting import Period
+from scm.bases.mast.window import PeriodError
+from scm.bases.recipe import Recipe
+from scm.case import Case
+from scm.errors import InputError, ModelWarning
+from scm.inputs.file_names import listed_files
+from scm.studies.periods.fog import measured_fog
+from scm.studies.periods.scorer import NothingToScore, PeriodScorer
+
+_MOST_WARNINGS = 5
+
+
+class ScoredPeriod(NamedTuple):
+    name: str
+    case: Case
+    scorer: PeriodScorer
+    fog: float  # s with fog at the mast; NaN if it has no visibility
+
+
+@dataclass(frozen=True)
+class Split:
+    """`spans` holds every period by its name. Each is `usable`, or `skipped` for a reason."""
+
+    name: str
+    each: str
+    mast: str
+    is_base: bool  # whether the mast also drives the runs
+    spans: dict[str, Period]
+    usable: list[ScoredPeriod]
+    skipped: dict[str, str]
+    files: tuple[Path, ...]
+
+
+def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
+    """The mast is the `reference`, with any `layout`, or else the case's base."""
+    base = base_record(recipe)
+    record, files = _record(recipe, base, reference, layout)
+    spans = _named(periods(recipe, record, each), recipe)
+    usable, skipped, refusals = [], {}, []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for name, span in spans.items():
+            try:
+                case = period_case(recipe, span)
+                whole = during(record, case)
+                undriven = whole if base is None else without_drivers(whole, case)
+                scorer = PeriodScorer(whole, undriven, case)
+            except NothingToScore:
+                skipped[name] = "the mast has no wind and no temperature to score"
+            except InputError as error:
+                skipped[name] = error.reason if isinstance(error, PeriodError) else str(error)
+                refusals.append(error)
+            else:
+                usable.append(ScoredPeriod(name, case, scorer, measured_fog(whole, scorer.dates)))
+    if not usable:
+        raise _none_usable(skipped, refusals)
+    _warn_once([str(warning.message) for warning in caught])
+    first = usable[0].case
+    mast, files = record.attrs["observations"], (*first.files, *files)
+    return Split(first.name, str(each), mast, base is not None, spans, usable, skipped, files)
+
+
+def _record(
+    recipe: Recipe, base: xr.Dataset | None, reference: Any, layout: Any
+) -> tuple[xr.Dataset, list[Path]]:
+    """The mast's record, and the files that the case itself does not name."""
+    if reference is not None:
+        given = reference if isinstance(reference, list | tuple) else [reference]
+        sources = [
+            source
+            for one in given
+            for source in ([one] if isinstance(one, xr.Dataset) else listed_files(one))
+        ]
+        files = [Path(file) for file in (*sources, layout) if isinstance(file, str | Path)]
+        return read_record(sources, layout), files
+    if base is None:
+        raise InputError(
+            f"{recipe.name}: --each splits a mast's record, and there is none. Give the mast's "
+            "files as the case's `base`, or with --reference."
+        )
+    if layout is not None:
+        raise InputError("--layout describes a reference. For a base, put `layout` beside `file`.")
+    return base, []
+
+
+def _named(spans: list[Period], recipe: Recipe) -> dict[str, Period]:
+    """By the local date on which each begins, or if dates repeat, by its start in UTC."""
+    ahead = timedelta(hours=((site_longitude(recipe) + 180) % 360 - 180) / 15)
+    by_date = {f"{span.start + ahead:%Y-%m-%d}": span for span in spans}
+    if len(by_date) == len(spans):
+        return by_date
+    return {f"{span.start:%Y-%m-%dT%H:%M}": span for span in spans}
+
+
+def _none_usable(skipped: dict[str, str], refusals: list[InputError]) -> InputError:
+    if len(refusals) == len(skipped) and len(set(map(str, refusals))) == 1:
+        return refusals[0]  # the fault is the case's, and not a period's
+    name, reason = next(iter(skipped.items()))
+    first = refusals[0] if refusals else f"{name}: {reason}. See `scm inspect`."
+    return InputError(f"none of the {len(skipped)} periods can be scored. For example, {first}")
+
+
+def _warn_once(messages: list[str]) -> None:
+    """Most warnings about one period hold for all."""
+    distinct = list(dict.fromkeys(messages))
+    for message in distinct[:_MOST_WARNINGS]:
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    if (more := len(distinct) - _MOST_WARNINGS) > 0:
+        message = f"{more} more warnings concern the periods. Run one alone to see its own."
+        warnings.warn(message, ModelWarning, stacklevel=3)
