@@ -1,7 +1,8 @@
 """The one decoder of numbers that count time: "hours since 2006-07-01 00:00:00 0:00", or "s".
 
-cftime does the calendars. It silently drops a zone written as "-6:00" and an hour without its
-minutes, so it is given the origin in one plain form.
+cftime does the calendars, and is given the origin's date alone. Both it and xarray misread some
+real origins without a word: to `xarray.decode_cf`, ARM's "12:00:00 0:00" is midnight, "UTC+2" is
+behind UTC, and "CET" is UTC.
 """
 
 import re
@@ -84,9 +85,10 @@ def _offset(origin: str, start: datetime, calendar: str) -> float:
         midnight = cftime.datetime(int(year), int(month), int(day), calendar=calendar.lower())
         own_start = cftime.datetime(*start.timetuple()[:6], calendar=calendar.lower())
     except (ValueError, KeyError):
-        if calendar.lower() not in _ORDINARY:
-            problem = f"'{origin}' cannot be placed in the calendar '{calendar}'. Give real dates."
-        raise ValueError(problem) from None
+        raise ValueError(
+            f"'{origin}' cannot be placed in the calendar '{calendar}'. Give real dates, or if "
+            "other columns give the time, leave this one out with --exclude."
+        ) from None
     return (midnight - own_start).total_seconds() + clock - zone
 
 

@@ -6,7 +6,7 @@ from helpers import CONVECTIVE, NEUTRAL, result, still
 from scipy.integrate import quad
 
 import scm
-from scm.inputs import read_table
+from scm.inputs.formats.table import read_table
 
 
 def test_below_the_first_level_neutral_wind_is_logarithmic():
@@ -99,5 +99,5 @@ def test_a_csv_name_writes_the_station_series(scm_command):
     )
     run, table = result("gabls1", {"output.heights": [10, 62.5]}), read_table("mast.csv")
     assert status == 0
-    assert table.numbers("wind_speed_62.5m (m s-1)") == pytest.approx(run["wind_speed"][:, 1])
-    assert table.numbers("ustar (m s-1)") == pytest.approx(run["ustar"])
+    assert table["wind_speed_62.5m (m s-1)"].values == pytest.approx(run["wind_speed"][:, 1])
+    assert table["ustar (m s-1)"].values == pytest.approx(run["ustar"])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from scm.bases.daylight import check_daylight
 from scm.case import Case
 from scm.errors import InputError, ModelWarning
 from scm.inputs.derived import standard_records
@@ -58,6 +59,7 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
     if data.attrs.get("simulated"):
         reference = _of_model(data, case, name, is_run)
     else:
+        check_daylight(data, case.site.latitude, case.site.longitude)
         pressure = None if "pressure" in data else case.site.surface_pressure
         records = standard_records(data, pressure, None)
         if "temperature" in data:

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from scm.bases.yaml_text import parse_yaml
 from scm.errors import InputError
-from scm.inputs import Table, read_table
 from scm.inputs.cells import split_unit
+from scm.inputs.formats.table import read_table
+from scm.inputs.variables import in_si, row_place, texts, units_of
 from scm.parameters import Parameter
 from scm.studies.sweep.axis import MAX_VALUES, as_list, label
 from scm.units import quantity
@@ -34,9 +36,9 @@ def read_own_table(source: Any) -> OwnTable:
     """From a file, a DataFrame or a mapping of columns."""
     if isinstance(source, str | os.PathLike):
         table = read_table(source, max_rows=MAX_VALUES, words=True)
-        if not table.has_header:
+        if not table.encoding["has_header"]:
             raise InputError(f"{source} has no row of keys. Add one, such as surface.z0m,closure.")
-        given = [(header, _file_column(table, header)) for header in table.headers]
+        given = [(each.encoding["header"], _file_column(each)) for each in table.values()]
         # Spreadsheets leave empty columns behind, and pandas numbers its rows in the first.
         given = [
             (header, column)
@@ -71,24 +73,22 @@ def _own_column(header: str, given: Any) -> Column:
     return Column(cells, lambda _: [f"{cell} {units}" for cell in cells] if units else cells)
 
 
-def _file_column(table: Table, header: str) -> Column:
-    cells = table.text(header).tolist()
+def _file_column(variable: xr.DataArray) -> Column:
+    cells, header = texts(variable).tolist(), variable.name
 
     def read(parameter: Parameter) -> list[Any]:
         plain = not any(mark in cell for cell in cells for mark in "{[")
         if plain and parameter.numeric and not isinstance(parameter.default, bool):
             try:
-                return _without_gaps(
-                    table, header, table.numbers(header, to=parameter.units).tolist()
-                )
+                return _without_gaps(variable, in_si(variable, parameter.units).tolist())
             except InputError:
-                if table.units(header) or not all(_is_value(cell, parameter) for cell in cells):
+                if units_of(variable) or not all(_is_value(cell, parameter) for cell in cells):
                     raise
-        elif table.units(header):
+        elif units_of(variable):
             raise InputError(f"its values are not single numbers. Take the unit out of '{header}'.")
         return [
-            parse_yaml(cell, table.place(row))[0]
-            for row, cell in enumerate(_without_gaps(table, header, cells))
+            parse_yaml(cell, row_place(variable, row))[0]
+            for row, cell in enumerate(_without_gaps(variable, cells))
         ]
 
     return Column(cells, read)
@@ -101,10 +101,11 @@ def _is_value(cell: str, parameter: Parameter) -> bool:
     return False
 
 
-def _without_gaps(table: Table, header: str, values: list[Any]) -> list[Any]:
+def _without_gaps(variable: xr.DataArray, values: list[Any]) -> list[Any]:
     for row, value in enumerate(values):
         if value == "" or (isinstance(value, float) and np.isnan(value)):
             raise InputError(
-                f"{table.place(row)} has no value of {header}. Give one, or remove the row."
+                f"{row_place(variable, row)} has no value of {variable.name}. "
+                "Give one, or remove the row."
             )
     return values
