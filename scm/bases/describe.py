@@ -9,14 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from scm.bases import dephy, era5, ls2d, soundings
+from scm.bases import soundings
 from scm.bases.case_draft import CaseDraft, kind_of
-from scm.bases.era5.contents import contents
 from scm.bases.load import CaseLike, load_case
 from scm.bases.soundings.sounding import SeveralLaunchesError
 from scm.bases.sources import read_recipe
 from scm.errors import InputError, ModelWarning
 from scm.inputs import read_table
+from scm.inputs.dephy import is_dephy
+from scm.inputs.era5 import era5_files, is_era5_download
+from scm.inputs.ls2d import is_ls2d
 from scm.inputs.netcdf import open_netcdf, output_kind
 from scm.inputs.quantities import QUANTITIES
 from scm.inputs.text import is_netcdf
@@ -32,7 +34,7 @@ def describe_case_file(path: Path) -> str | None:
     if is_netcdf(path):
         with open_netcdf(path) as dataset:
             kind = output_kind(dataset)
-            driver = "LS2D" if ls2d.is_ls2d(dataset) else "DEPHY" * dephy.is_dephy(dataset)
+            driver = "LS2D" if is_ls2d(dataset) else "DEPHY" * is_dephy(dataset)
             driver *= bool({"ua", "thl"} & dataset.variables.keys())
             variables = [name for name in dataset.variables if name not in dataset.dimensions]
         if kind:
@@ -50,9 +52,10 @@ def describe_case_file(path: Path) -> str | None:
 
 def describe_era5(paths: list[Path]) -> str | None:
     """None unless all are ERA5's files, which make one case together."""
-    if not all(map(era5.is_era5_download, paths)):
+    if not all(map(is_era5_download, paths)):
         return None
-    return f"{contents(paths)}\n\n{_loaded({'base': paths})}"
+    contents = [file.contents() for file in era5_files(paths)]
+    return "\n\n".join([*contents, _loaded({"base": paths})])
 
 
 def describe_sounding(path: Path) -> str:

@@ -4,10 +4,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from scm.bases import dephy, era5, ls2d
 from scm.bases.case_draft import BaseFiles, CaseDraft
+from scm.bases.dephy import dephy_case
+from scm.bases.era5 import era5_case
+from scm.bases.ls2d import ls2d_case
 from scm.bases.mast.base import mast_case
 from scm.errors import InputError
+from scm.inputs.dephy import is_dephy
+from scm.inputs.era5 import is_era5_download
+from scm.inputs.ls2d import is_ls2d
 from scm.inputs.netcdf import open_netcdf
 from scm.inputs.reader import looks_like_tower
 from scm.inputs.text import is_netcdf
@@ -23,20 +28,29 @@ def recognise(paths: Sequence[Path], options: dict[str, Any]) -> BaseFiles | Non
     return BaseFiles(tuple(paths), options, make) if make else None
 
 
+def is_forcing(path: Path) -> bool:
+    """Whether it is surely ERA5, or a driver. A model's output may have DEPHY's dates too."""
+    if is_netcdf(path):
+        with open_netcdf(path) as dataset:
+            if is_ls2d(dataset) or (is_dephy(dataset) and "forc_geo" in dataset.ncattrs()):
+                return True
+    return is_era5_download(path)
+
+
 def _maker(paths: Sequence[Path], has_layout: bool) -> Maker | None:
     path = paths[0]
     if path.suffix.lower() in (".yaml", ".yml"):
         return None
-    if path.suffix.lower() in (".grib", ".grb") or any(map(era5.is_era5_download, paths[:3])):
-        return _era5_case
+    if any(map(is_era5_download, paths[:3])):
+        return era5_case
     if len(paths) > 1:
         return mast_case
     if is_netcdf(path):
         with open_netcdf(path) as dataset:
-            if ls2d.is_ls2d(dataset):
-                return _ls2d_case
-            if dephy.is_dephy(dataset):
-                return _dephy_case
+            if is_ls2d(dataset):
+                return ls2d_case
+            if is_dephy(dataset):
+                return dephy_case
     if has_layout or looks_like_tower(path):
         return mast_case
     if not is_netcdf(path):
@@ -47,31 +61,3 @@ def _maker(paths: Sequence[Path], has_layout: bool) -> Maker | None:
         "or a YAML case. For a sonde, add --set initial.file=FILE to a case. For a mast with "
         "names of its own, write `base: {file: FILE, layout: LAYOUT}`."
     )
-
-
-def _era5_case(base: BaseFiles, draft: CaseDraft) -> None:
-    _adopt(era5.read_era5(list(base.paths), draft.said, draft.ignored), draft)
-
-
-def _ls2d_case(base: BaseFiles, draft: CaseDraft) -> None:
-    with open_netcdf(base.paths[0]) as dataset:
-        own = ls2d.read_ls2d(base.paths[0], dataset, draft.ignored)
-    _adopt(own, draft)
-
-
-def _dephy_case(base: BaseFiles, draft: CaseDraft) -> None:
-    with open_netcdf(base.paths[0]) as dataset:
-        own = dephy.read_dephy(base.paths[0], dataset, draft.ignored)
-    _adopt(own, draft)
-
-
-def _adopt(own: CaseDraft, draft: CaseDraft) -> None:
-    """Join a reader's own draft, which waits in `complete` for the user's keys, to the case's."""
-    keys, complete = own.data, own.complete
-    own.warnings[:0] = draft.warnings
-    for name in ("places", "warnings", "left_out", "former_soil", "tke_from_file"):
-        setattr(draft, name, getattr(own, name))
-    own.__dict__ = draft.__dict__
-    draft.start_from(keys)
-    assert complete is not None
-    complete(draft)

@@ -71,6 +71,9 @@ def _as_dataset(path: str | os.PathLike[str], group: Any) -> Any:
     for name, dimension in group.dimensions.items():  # xarray loads every axis at once
         if name in group.variables:
             check_size(f"{path}, variable {name}", (len(dimension),))
+    if group.data_model.startswith("NETCDF4"):
+        for variable in group.variables.values():  # each chunk is read once, so a cache is waste
+            variable.set_var_chunk_cache(size=0)
     try:
         store = xr.backends.NetCDF4DataStore(group)
         return xr.open_dataset(store, decode_times=False, decode_timedelta=False)

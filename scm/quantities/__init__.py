@@ -4,11 +4,13 @@ Readers, output, scores and figures all take from it. To add a quantity, add its
 of its subject.
 """
 
-from scm.quantities import air, ground, layer, turbulence
+from scm.quantities import air, forcing, ground, layer, turbulence
 from scm.quantities.quantity import Dialect, Quantity, Shown, units_text
 
 QUANTITIES = {
-    entry.name: entry for subject in (air, turbulence, ground, layer) for entry in subject.ENTRIES
+    entry.name: entry
+    for subject in (air, turbulence, ground, layer, forcing)
+    for entry in subject.ENTRIES
 }
 # What a run's output calls some quantities.
 OUTPUT_NAMES = {

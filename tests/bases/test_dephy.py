@@ -165,7 +165,7 @@ def test_missing_flux_is_never_a_number(driver, gap):
 @pytest.mark.parametrize(
     ("variables", "attributes", "words"),
     [
-        ({"hfss": ("time", "K m s-1", 0.1)}, {}, "variable hfss.*Give it in W/m2"),
+        ({"hfss": ("time", "K m s-1", 0.1)}, {}, "variable hfss.*Give it in W m-2"),
         ({"hfss": ("time", "", 10)}, {}, "variable hfss.*no attribute `units`"),
         ({"time": ("time", "s", [0, 7200])}, {}, "variable time.*seconds since"),
         ({"time": ("time", f"seconds since {START}", [0, 2])}, {}, "variable hfss.*ends at 2 s"),
@@ -244,7 +244,7 @@ def test_gabls1_agrees_with_the_bundled_case(shared_data, form):
 
 @pytest.mark.parametrize("name", ["GABLS1_REF", "GABLS4_STAGE3"])
 def test_hydrostatic_heights_match_the_files_own(shared_data, name):
-    from scm.bases.hydrostatic import Atmosphere
+    from scm.inputs.hydrostatic import Atmosphere
 
     with netCDF4.Dataset(shared_data / f"dephy/{name}_SCM_driver.nc") as file:
         z, pressure, theta = (file[v][0, :300].data.astype(float) for v in ("zh", "pa", "theta"))

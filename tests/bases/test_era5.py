@@ -1,5 +1,6 @@
 """ERA5 as a case. Expected values are those of the analytic flow in era5_files.py, or a file's."""
 
+import re
 import warnings
 import zipfile
 from datetime import datetime
@@ -13,6 +14,7 @@ from era5_files import LEVELS, RADIUS, Flow, G, R, create, sunshine
 
 import scm
 from scm.case.varying import sample
+from scm.inputs.era5 import file as era5_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::scm.ModelWarning")
 FLOW = Flow()
@@ -169,6 +171,68 @@ def test_the_sea_has_its_temperature_and_waves():
     assert (surface.temperature, surface.z0m, surface.q) == (287, "charnock", "saturated")
 
 
+def test_a_coast_says_that_it_is_taken_for_water_and_how_to_get_land():
+    east = FLOW.grid()[1]
+    levels = FLOW.write_levels("pl.nc")
+    coast = [levels, FLOW.write_surface("sl.nc", lsm=np.clip(0.45 + 4 * (east - 5), 0, 1))]
+    assert "water, since it is 45% land. For a site on land, give" in said(coast)[1]
+    assert "water" not in said(coast, **{"surface.z0m": "charnock"})[1]
+    assert load(coast, **{"surface.land": "grass"}).surface.z0m == 0.2
+    sea = [levels, FLOW.write_surface("sl.nc", lsm=0.0, fsr=2e-4)]
+    assert "water" not in said(sea)[1]
+    assert "sets only the water's roughness" in said(sea, **{"surface.z0m": 0.1})[1]
+    assert "land gets its roughness of 0.0002 m" in said(sea, **{"surface.land": "grass"})[1]
+
+
+def test_a_preset_has_its_own_albedo_and_its_short_form_gets_the_rain():
+    files = both()
+    snow = scm.load_case(load(files), {"surface.land.preset": "snow"})
+    assert snow == load(files, **{"surface.land": "snow"})
+    assert snow.surface.land.albedo != 0.18
+    for land in ("bare_soil", {"preset": "bare_soil"}):
+        case = {"base": files, "surface": {"land": land}}
+        dry = scm.load_case(case, {"surface.land.soil_water": 0.1})
+        assert dry.surface.land.rain == pytest.approx(0.2)
+
+
+def test_the_users_humidity_ends_the_dryness_of_the_air_and_of_the_ground():
+    files = [FLOW.write_levels("pl.nc", q=None), FLOW.write_surface("sl.nc", slhf=-3.6e5)]
+    assert "air is dry" in said(files)[1]
+    case, notes = said(files, ignore="surface_model", **{"initial.relative_humidity": "50 %"})
+    assert "dry" not in notes
+    assert case.surface.latent_heat_flux == pytest.approx(100)
+
+
+def test_each_night_reads_only_the_files_of_its_hours(monkeypatch):
+    Path("days").mkdir()
+    for day in range(4):
+        hours = range(24 * day, 24 * day + 24, 6)
+        FLOW.write_levels(f"days/pl{day}.nc", hours=hours)
+        FLOW.write_surface(f"days/sl{day}.nc", hours=hours)
+    first = load("days/*.nc", duration="6 h")
+    opened, real = [], era5_file.opened
+    monkeypatch.setattr(era5_file, "opened", lambda *of: opened.append(of[0].name) or real(*of))
+    scm.load_case(first, {"surface.land": "snow"})
+    assert opened == []
+    last = scm.load_case(first, {"start": "2021-06-04 06:00"})
+    assert opened == ["pl3.nc", "sl0.nc", "sl3.nc"]  # the ground's height is that of the first day
+    assert last == load("days/*.nc", start="2021-06-04 06:00", duration="6 h")
+
+
+def test_six_hourly_sunshine_at_davos_is_as_wrong_as_the_warning_says(shared_data):
+    """Against the hourly file's own sum."""
+    place = {"latitude": 46.8, "longitude": 9.83}
+    hourly = xr.load_dataset(shared_data / "era5" / "davos_SURF_202001.nc")
+    hourly.isel(time=slice(None, None, 6)).to_netcdf("thin.nc")
+    files = [shared_data / "era5" / "davos_PLEV_202001.nc", "thin.nc"]
+    case, notes = said(files, Flow(**place), duration="30 d")
+    true = hourly.ssrd.sel(place, method="nearest")[1:721].mean() / 3600
+    error = at(case.radiation.shortwave_down, np.arange(0, 720, 0.25)).mean() / true - 1
+    told = re.search(r"one hour in 6.* wrong by about ([-+]\d+)%", notes)
+    assert int(told[1]) == pytest.approx(100 * error, abs=4)
+    assert error > 0.1
+
+
 def test_relative_humidity_serves_where_q_is_absent():
     """Saturation at 10 °C is 1228 Pa over water, and at -30 °C 38.0 Pa over ice (Smithsonian)."""
     t = np.where(LEVELS > 600, 283.15, 243.15)[:, None, None]
@@ -285,7 +349,7 @@ def test_other_products_are_refused():
     Path("era5.grib").write_bytes(b"GRIB" + bytes(100))
     with pytest.raises(scm.InputError, match="data_format: netcdf"):
         scm.load_case("era5.grib")
-    with netCDF4.Dataset(FLOW.write_levels("model.nc"), "a") as file:
+    with netCDF4.Dataset(FLOW.write_levels("model.nc", levels=[137, 136, 135]), "a") as file:
         file["pressure_level"].delncattr("units")
     with pytest.raises(scm.InputError, match=r"model levels\. Download pressure levels"):
         scm.load_case("model.nc")
@@ -294,6 +358,11 @@ def test_other_products_are_refused():
         file.createVariable("r", "f4", ("number", *file["t"].dimensions))
     with pytest.raises(scm.InputError, match="varies along 'number'"):
         scm.load_case("members.nc")
+
+
+def test_era5_is_no_reference():
+    with pytest.raises(scm.InputError, match=r"is forcing from ERA5.* as the case's `base`"):
+        scm.compare("gabls1", ["unified"], reference=FLOW.write_levels("pl.nc"))
 
 
 def test_what_was_assumed_is_said():

@@ -41,7 +41,8 @@ def test_keys_of_a_small_file(at_sea):
         case = scm.load_case(at_sea)
     assert (str(case.start), case.duration) == ("2020-02-01 06:00:00", 10800)
     assert (case.site.latitude, case.site.longitude) == (13.1, -57.7)
-    assert (case.surface.z0m, case.surface.wtheta, case.surface.wq) == ("charnock", 0.01, 1e-5)
+    assert (case.surface.z0m, case.surface.wtheta) == ("charnock", 0.01)
+    assert case.surface.latent_heat_flux == pytest.approx(2.501e6 * 1e-5)
     assert case.forcing.nudging.theta.target == case.initial.theta_l
     assert case.clouds and case.initial.q_total == 0.005
     assert scm.load_case(at_sea, {"closure": "unified"}).closure.name == "unified"
@@ -50,9 +51,25 @@ def test_keys_of_a_small_file(at_sea):
     assert scm.load_case(at_sea, ignore="clouds").closure.name == "unified"
 
 
+def test_evaporation_is_a_mass_flux_unless_it_came_from_googles_copy(at_sea):
+    file = xr.load_dataset(at_sea).assign_attrs(source="ERA5 (Google ARCO) + (LS)²D")
+    file.to_netcdf(at_sea)
+    assert scm.load_case(at_sea, {"closure": "unified"}).surface.wq == 1e-5
+
+
+def test_latent_heat_flux_at_cabauw_is_era5s(shared_data):
+    """ERA5's is the latent heat times its evaporation, which LS2D copies into `wq`."""
+    path = shared_data / "ls2d/ls2d_20160815.nc"
+    run = scm.run(scm.load_case(path, {"closure": "unified", "grid.levels": 24}, ignore="clouds"))
+    assert 2.501e6 * xr.load_dataset(path).wq.max() == pytest.approx(218, abs=1)
+    assert run.latent_heat_flux.max() == pytest.approx(218, abs=1)
+
+
 def test_day_at_cabauw_stays_with_era5_until_its_clouds_form(shared_data):
     path = shared_data / "ls2d/ls2d_20160815.nc"
-    result = solve(scm.load_case(path, ignore="clouds"))
+    file = xr.load_dataset(path)
+    as_labelled = {"surface.wq": {"time": file.time_sec.values, "values": file.wq.values}}
+    result = solve(scm.load_case(path, as_labelled, ignore="clouds"))
     assert result["theta"][-1, 0] == pytest.approx(288.0332, abs=0.005)  # as in release 0.2
     assert result.case.site.latitude == pytest.approx(51.97, abs=0.01)
     assert ["saturate" in warning for warning in result.warnings] == [True]

@@ -1,109 +1,114 @@
-"""ERA5, as the Climate Data Store delivers it, as a case. docs/era5.md gives the rules.
+"""ERA5 as a case. docs/era5.md gives the rules."""
 
-`archive` and `file` open the files, and `extract` joins them in a place's `neighbourhood`. From
-that come the `air`, its `forcing` and the `surface`.
-"""
-
-from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
+import xarray as xr
 
-from scm.bases.case_draft import CaseDraft
-from scm.bases.era5.air import Air, check_air
-from scm.bases.era5.archive import is_era5_download, opened
-from scm.bases.era5.extract import Extract
-from scm.bases.era5.file import is_era5
-from scm.bases.era5.forcing import (
-    LOWEST_NUDGED,
-    confine_nudging,
-    large_scale,
-    note_missing_forcing,
-)
-from scm.bases.era5.names import download
-from scm.bases.era5.surface import surface_keys
-from scm.bases.gridded.grid import complete_grid
-from scm.bases.gridded.physics import complete_physics
+from scm.bases import gridded
+from scm.bases.case_draft import BaseFiles, CaseDraft
+from scm.bases.era5.aloft import LOWEST_FREE_AIR, confine_nudging, wind_above_the_layer
+from scm.bases.era5.ground import Ground
+from scm.bases.gridded.keys import air_keys, nudged_to_itself
 from scm.bases.gridded.tables import Tables
-from scm.bases.gridded.variables import Field
-from scm.bases.hydrostatic import Atmosphere
 from scm.errors import InputError
-
-__all__ = ["is_era5", "is_era5_download", "read_era5"]
+from scm.inputs.era5 import Request, download, era5_files, read_era5
+from scm.inputs.era5.span import Span
+from scm.inputs.forcing import picked
 
 _JOINING = 'Give several files together as `base: [a.nc, b.nc]` in a case, or as "era5/*.nc".'
+_AREA = "Download an area that reaches 1° or more beyond the place on every side."
+_PRESSURE_SLACK = 0.005  # share by which the user's may differ from ERA5's without comment
+_DRIVERS = ("geostrophic_u", "geostrophic_speed", "geostrophic_from", "target_wind")
+_HUMIDITY = ("initial.q", "initial.relative_humidity", "initial.q_total", "initial.file")
 
 
-def read_era5(paths: list[Path], said: Callable[[str], Any], ignored: set[str]) -> CaseDraft:
-    """`said` gives the user's value of a key, such as the place and the dates, or None."""
-    name = str(paths[0]) + (f" and {len(paths) - 1} more" if paths[1:] else "")
-    with opened(paths) as files:
-        try:
-            era5 = Extract(files, said)
-            air, fields = _fields(era5, ignored)
-        except InputError as error:
-            named = any(str(error).startswith(file.label) for file in files)
-            raise InputError(str(error) if named else f"{name}: {error}") from None
-    fields = {"name": "era5" if paths[1:] else paths[0].stem} | fields
-    draft = CaseDraft(
-        name, {}, files=tuple(paths), former_soil=fields["initial"].get("soil_temperature")
+def era5_case(base: BaseFiles, draft: CaseDraft) -> None:
+    request = Request(
+        latitude=draft.said("site.latitude"),
+        longitude=draft.said("site.longitude"),
+        start=draft.said("start"),
+        duration=draft.said("duration"),
+        surface_pressure=draft.said("site.surface_pressure"),
+        humid="moisture" not in draft.ignored,
+        cloudy="clouds" not in draft.ignored and str(draft.said("clouds")).lower() != "false",
     )
-    draft.left_out = ignored & {"moisture", "surface_model"}
-    draft.warnings = [f"ERA5: {warning}" for warning in era5.warnings]
-    tables = Tables(draft, fields)
-    theta = air.profiles["theta"].values[0]
-    atmosphere = Atmosphere.on_heights(air.z, theta, air.surface_pressure)
-    depth = float(air.layer_depth[: era5.times_in_run].max())
-
-    def complete(draft: CaseDraft) -> None:
-        complete_physics(draft)
-        if air.cloudy:
-            tables.start_with_cloud(fields["initial"]["theta"], fields["initial"]["q"])
-        complete_grid(draft, atmosphere, fields, max(depth, LOWEST_NUDGED))
-        tables.fit()
-        confine_nudging(draft, air)
-
-    draft.complete = complete
-    return draft
-
-
-def _at_start(field: Field) -> Field:
-    """The run may start between two of ERA5's times."""
-    assert field.time is not None
-    values = np.array([[np.interp(0.0, field.time, level) for level in field.values.T]])
-    return replace(field, time=None, values=values)
+    files = draft.read(era5_files, list(base.paths))
+    try:
+        data = draft.read(read_era5, files, request)
+        keys, notes = _keys(data, draft)
+    except InputError as error:
+        named = any(str(error).startswith(file.label) for file in files)
+        raise InputError(str(error) if named else f"{base.name}: {error}") from None
+    keys["name"] = "era5" if base.paths[1:] else base.paths[0].stem
+    draft.warnings += [f"ERA5: {note}" for note in notes]
+    draft.left_out |= draft.ignored & {"moisture", "surface_model"}
+    draft.former_soil = keys.get("initial.soil_temperature")
+    depth = picked(data, "bl_height")
+    deepest = depth[: Span(keys["start"], keys["duration"]).count(depth.time.values)].max()
+    gridded.complete(
+        draft, Tables(draft, base.name, data, keys), max(float(deepest), LOWEST_FREE_AIR)
+    )
+    confine_nudging(draft, data)
 
 
-def _fields(era5: Extract, ignored: set[str]) -> tuple[Air, dict[str, Any]]:
-    humid = "moisture" not in ignored and (era5.has("q") or era5.has("r"))
-    if not humid and "moisture" not in ignored and era5.has("t"):
-        era5.warnings.append(f"the air is dry, since the files lack {download('q')}.")
-    cloudless = "clouds" in ignored or str(era5.said("clouds")).lower() == "false"
-    cloudy = humid and era5.has("clwc") and not cloudless
-    air = Air(era5, humid, cloudy) if check_air(era5) else None
-    note_missing_forcing(era5)
-    forcing = large_scale(air) if air else {}
-    ground = surface_keys(era5, humid, ignored)
-    if air is None or era5.lacks:
-        lines = ["ERA5 cannot drive a run without:", *(f"  - {each}" for each in era5.lacks)]
-        notes = [f"Note: {warning}" for warning in dict.fromkeys(era5.warnings)]
-        raise InputError("\n".join([*lines, _JOINING, *notes]))
-    initial = {name: _at_start(field) for name, field in air.profiles.items()}
-    around = era5.around
-    return air, {
-        "description": f"ERA5 at latitude {around.latitude:g}, longitude {around.longitude:g}, "
-        f"from {era5.start:%Y-%m-%d %H:%M} UTC",
+def _keys(data: xr.Dataset, draft: CaseDraft) -> tuple[dict[str, Any], list[str]]:
+    """The dotted keys, and a note on each thing that had to be assumed."""
+    attrs = data.attrs
+    has_water = not attrs["absent"] >= {"q", "r"} or _gives(draft, *_HUMIDITY)
+    ground = Ground(data, draft, has_water and "moisture" not in draft.ignored)
+    keys = ground.keys()
+    notes = [*attrs["warnings"], *_notes_on_air(data, draft, has_water), *ground.notes]
+    if ground.lacks:
+        lines = ["ERA5 cannot drive a run without:", *(f"  - {each}" for each in ground.lacks)]
+        raise InputError(
+            "\n".join([*lines, _JOINING, *(f"Note: {note}" for note in dict.fromkeys(notes))])
+        )
+    keys |= air_keys(data) | nudged_to_itself(data)
+    if attrs["gradients"] == "none":
+        keys |= wind_above_the_layer(data)
+    return keys | {
+        "description": f"ERA5 at latitude {attrs['latitude']:g}, longitude {attrs['longitude']:g}, "
+        f"from {attrs['start']:%Y-%m-%d %H:%M} UTC",
         "source": "ERA5 (Hersbach et al. 2020), from the Copernicus Climate Change Service",
-        "start": era5.start,
-        "duration": era5.duration,
-        "site": {
-            "latitude": around.latitude,
-            "longitude": around.longitude,
-            "surface_pressure": round(air.surface_pressure),
-        },
-        "initial": initial | ground.pop("initial", {}),
-        "forcing": forcing,
-        **ground,
-    }
+        "site.surface_pressure": round(attrs["surface_pressure"]),
+    }, notes
+
+
+def _gives(draft: CaseDraft, *keys: str) -> bool:
+    return any(draft.said(key) is not None for key in keys)
+
+
+def _notes_on_air(data: xr.Dataset, draft: CaseDraft, has_water: bool) -> list[str]:
+    """What the files lack, unless the user's keys make up for it."""
+    absent, gradients, notes = data.attrs["absent"], data.attrs["gradients"], []
+    if "t" in absent:
+        return []
+    if not has_water and "moisture" not in draft.ignored:
+        notes.append(f"the air is dry, since the files lack {download('q')}.")
+    own, pressure = draft.said("site.surface_pressure"), data.attrs.get("surface_pressure")
+    if own and pressure and abs(own / pressure - 1) > _PRESSURE_SLACK:
+        notes.append(
+            f"its ground has {pressure / 100:.0f} hPa, but site.surface_pressure is "
+            f"{own / 100:.0f} hPa. The run keeps ERA5's θ, and so not its temperatures."
+        )
+    if gradients == "none":
+        driven = _gives(draft, *(f"forcing.{key}" for key in _DRIVERS))
+        wind = ", and the wind above the boundary layer stands for the geostrophic wind"
+        notes.append(
+            "the files have too few grid points for gradients. There is no advection"
+            f"{'' if driven else wind}. {_AREA}"
+        )
+    elif gradients == "one-sided":
+        notes.append(
+            f"the place is at the edge of the files' area, so its gradients are one-sided. {_AREA}"
+        )
+    if "w" in absent and not _gives(draft, "forcing.vertical_velocity"):
+        notes.append(f"there is no subsidence, since the files lack {download('w')}.")
+    near = ["u10", "v10", "t2m", *["d2m"] * ("q" in data or "q_total" in data)]
+    missing = [name for name in near if name in absent]
+    if missing and not data.attrs["lacks"] and not _gives(draft, "initial.file"):
+        notes.append(
+            f"the files lack {download(*missing)}. Those of the lowest pressure level are used "
+            "down to the ground, so the run's first hours are less reliable."
+        )
+    return notes

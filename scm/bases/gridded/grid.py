@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from scm.bases.case_draft import KEPT_HEIGHT, CaseDraft
-from scm.bases.gridded.variables import Field
-from scm.bases.hydrostatic import Atmosphere
 from scm.case.varying import corners, sample
 from scm.case.varying_keys import largest_value
 from scm.constants import GRAVITY
+from scm.inputs.forcing import series
 from scm.thermodynamics import exner, heat_flux_per_wtheta
 
 _LEVELS, _CLOUDY_LEVELS = 128, 192  # a cloud's top is sharp, and high up
@@ -22,35 +22,25 @@ _HEADROOM, _MOST_HEADROOM = 1.5, 1200.0  # as a share of it, and in m
 _DEEPEST_OVER_LAND = 2000.0  # m, where no flux is known beforehand
 _CLEAR_SKY_COOLING = 2 / 86400  # K/s
 _CRITICAL_RI = 0.25
+_HEATING = ("surface.theta", "surface.temperature", "surface.wtheta", "surface.heat_flux")
 _ENTRAINMENT = 1.4  # the mixed layer's heat gain over the surface's share of it
 
 
-def complete_grid(
-    draft: CaseDraft, atmosphere: Atmosphere, fields: dict[str, Any], depth: float | None = None
-) -> None:
+def complete_grid(draft: CaseDraft, keys: dict[str, Any], depth: float | None) -> None:
     """Fill in what the user has left open. `top` with `levels` is a whole grid, and so uniform.
 
-    `depth` is that of the deepest boundary layer in m, in place of the estimate from `fields`.
+    `depth` is the deepest boundary layer's in m, in place of the estimate from the file's `keys`.
     """
     given = [key for key in ("top", "levels", "faces") if draft.given(f"grid.{key}") is not None]
     if "faces" in given or len(given) == 2:
         return
-    # A tendency that has fallen to zero stays so above its last level.
-    profiles = [*fields["initial"].values()] + [
-        field
-        for key, field in fields["forcing"].items()
-        if key.startswith("geostrophic")
-        or not isinstance(field, Field)
-        or field.values[:, -1].any()
-    ]
-    ends = [f.z[-1] for f in profiles if isinstance(f, Field) and f.z is not None]
-    depth = depth or deepest_layer(atmosphere, _with_users_surface(draft, fields))
-    if draft.given("surface.land") and not fields["surface"].keys() & {"wtheta", "heat_flux"}:
+    depth = depth or deepest_layer(_with_users_heating(draft, keys))
+    if draft.given("surface.land") and keys.keys().isdisjoint(_HEATING[2:]):
         depth = max(depth, _DEEPEST_OVER_LAND)
     wanted = 100 * math.ceil((depth + min(_HEADROOM * depth, _MOST_HEADROOM)) / 100)
     cloudy = bool(draft.keys_of("clouds"))
     wanted, levels = (max(wanted, _CUMULUS_TOP), _CLOUDY_LEVELS) if cloudy else (wanted, _LEVELS)
-    draft.set_default("grid.top", float(min(wanted, KEPT_HEIGHT, *ends)))
+    draft.set_default("grid.top", float(min(wanted, KEPT_HEIGHT, *_ends(keys))))
     top = draft.value("grid.top") or KEPT_HEIGHT
     lengths = [draft.value(f"surface.{key}") or 0.0 for key in ("z0m", "z0h")]
     roughness = max(
@@ -64,53 +54,55 @@ def complete_grid(
         draft.set_default("grid.first_spacing", round(first, 3))
 
 
-def _with_users_surface(draft: CaseDraft, fields: dict[str, Any]) -> dict[str, Any]:
-    """`fields` with the heating that the case ends with. Under land, the file's is the guess."""
-    for key in ("theta", "temperature", "wtheta", "heat_flux"):
-        if (series := draft.value(f"surface.{key}")) is not None:
-            time = corners([series], fields["duration"])
-            values = np.broadcast_to(sample(series, time, np.zeros(1)), (len(time), 1))
-            return fields | {"surface": {key: Field(key, time, None, values)}}
-    return fields
+def _ends(keys: dict[str, Any]) -> list[float]:
+    """The heights at which the file's profiles end. A tendency that has fallen to 0 goes on."""
+    return [
+        float(value.z[-1])
+        for key, value in keys.items()
+        if isinstance(value, xr.DataArray) and value.sizes.get("z", 0) > 1 and "nudging" not in key
+        if key.startswith(("initial", "forcing.geostrophic")) or value.values[:, -1].any()
+    ]
 
 
-def deepest_layer(atmosphere: Atmosphere, fields: dict[str, Any]) -> float:
+def _with_users_heating(draft: CaseDraft, keys: dict[str, Any]) -> dict[str, Any]:
+    """`keys` with the heating that the case ends with. Under land, the file's is the guess."""
+    for key in _HEATING:
+        if (given := draft.value(key)) is not None:
+            time = corners([given], keys["duration"])
+            values = np.broadcast_to(sample(given, time, np.zeros(1)), (len(time), 1))
+            others = {other: keys[other] for other in keys.keys() - _HEATING}
+            return others | {key: series(key, time, values[:, 0])}
+    return keys
+
+
+def deepest_layer(keys: dict[str, Any]) -> float:
     """Where the bulk Richardson number above the warmest mixed layer becomes critical, in m."""
     spacing = 10.0
     z = np.arange(spacing, KEPT_HEIGHT, spacing)
-    theta = np.maximum.accumulate(np.interp(z, atmosphere.z, atmosphere.theta))
-    surface, pressure = fields["surface"], fields["site"]["surface_pressure"]
+    first = keys["initial.theta"][0].dropna("z")
+    theta = np.maximum.accumulate(np.interp(z, first.z, first))
+    pressure, duration = keys["site.surface_pressure"], keys["duration"]
     warmest = theta[0]
     # Radiation cools the air, and so in effect warms a surface whose temperature is held.
-    cooling = _CLEAR_SKY_COOLING * fields["duration"] if fields.get("radiation") else 0.0
-    for key, scale in {"theta": 1.0, "temperature": exner(pressure)}.items():
-        if key in surface:
-            warmest = max(warmest, np.nan_to_num(surface[key].values).max() / scale + cooling)
+    cooling = _CLEAR_SKY_COOLING * duration if keys.get("radiation.scheme") else 0.0
+    for key, scale in {"surface.theta": 1.0, "surface.temperature": exner(pressure)}.items():
+        if key in keys:
+            warmest = max(warmest, np.nan_to_num(keys[key].values).max() / scale + cooling)
     for key, scale in {
-        "wtheta": 1.0,
-        "heat_flux": heat_flux_per_wtheta(pressure, theta[0]),
+        "surface.wtheta": 1.0,
+        "surface.heat_flux": heat_flux_per_wtheta(pressure, theta[0]),
     }.items():
-        if key in surface:
-            upward = np.fmax(surface[key].values[:, 0] / scale, 0)
-            times = np.linspace(0, fields["duration"], 1000)
-            flux = upward if len(upward) == 1 else np.interp(times, surface[key].time, upward)
+        if key in keys:
+            upward = np.fmax(keys[key].values / scale, 0)
+            flux = np.interp(np.linspace(0, duration, 1000), keys[key].time, upward)
             needed = theta * z - np.cumsum(theta) * spacing  # to mix the column up to z
-            warmest = np.interp(_ENTRAINMENT * flux.mean() * fields["duration"], needed, theta)
-    speed = np.hypot(
-        *(
-            np.fmax(
-                _fastest(fields["initial"][wind], z),
-                _fastest(fields["forcing"].get(f"geostrophic_{wind}"), z),
-            )
-            for wind in "uv"
-        )
-    )
+            warmest = np.interp(_ENTRAINMENT * flux.mean() * duration, needed, theta)
+    speed = np.hypot(_fastest(keys, "u", z), _fastest(keys, "v", z))
     beyond = GRAVITY / theta * (theta - warmest) * z > _CRITICAL_RI * np.fmax(speed, 2.0) ** 2
     return float(z[beyond.argmax()] if beyond.any() else z[-1])
 
 
-def _fastest(wind: Field | None, z: np.ndarray) -> Any:
-    if wind is None:
-        return 0.0
-    fastest = np.abs(wind.values).max(axis=0)
-    return fastest if wind.z is None else np.interp(z, wind.z, fastest)
+def _fastest(keys: dict[str, Any], part: str, z: np.ndarray) -> np.ndarray:
+    """The largest size of one part of the initial or the geostrophic wind, at each height."""
+    winds = [keys[key] for key in (f"initial.{part}", f"forcing.geostrophic_{part}") if key in keys]
+    return np.fmax.reduce([np.interp(z, wind.z, np.abs(wind.values).max(axis=0)) for wind in winds])

@@ -1,7 +1,5 @@
 """The clouds, the radiation and the closure of a forcing file, where the user chooses none."""
 
-from typing import Any
-
 import numpy as np
 
 from scm.bases.case_draft import CaseDraft
@@ -13,39 +11,25 @@ _ALL_REGIMES = "unified_edmf"
 _WARMER = 0.1  # K by which the ground must pass the air to count as heating it
 
 
-class Default(str):
-    """A reader's word for `radiation` or `closure`, as opposed to the same word from the user."""
-
-
 def complete_physics(draft: CaseDraft) -> None:
-    """Humid air gets clouds, and `all_sky` for a Default `clear_sky`. Call it before the grid's."""
+    """Humid air gets clouds, and a sky that sees them unless the user has chosen `clear_sky`."""
     humid = bool(draft.keys_of("moisture"))
     if humid and "clouds" in draft.ignored:
         draft.left_out.add("clouds")
     elif humid and "clouds" not in draft.data:  # it is there, as None, if the user has removed it
         draft.data["clouds"] = True
     cloudy = bool(draft.keys_of("clouds"))
-    _settle(draft.data, "radiation", "all_sky" if cloudy else None)
-    _settle(draft.data.get("radiation"), "scheme", "all_sky" if cloudy else None)
-    closure = draft.data.get("closure")
-    if closure is None:
-        reason = "its air can form cloud" if cloudy else "its ground heats the air" * _heats(draft)
-    else:
-        reason = "its air can form cloud" * (cloudy and isinstance(closure, Default))
-    if reason:
+    if cloudy and draft.given("radiation.scheme") and draft.said("radiation.scheme") is None:
+        draft.data["radiation"]["scheme"] = "all_sky"
+    if draft.said("closure") is not None:
+        return
+    if cloudy or (draft.given("closure") is None and _heats(draft)):
+        reason = "its air can form cloud" if cloudy else "its ground heats the air"
         draft.data["closure"] = _ALL_REGIMES
         draft.warnings.append(
             f"{draft.name} names no closure. As {reason}, the default is {_ALL_REGIMES}. To choose "
             "one, give --closure."
         )
-    _settle(draft.data, "closure")
-    _settle(draft.data.get("closure"), "name")
-
-
-def _settle(node: Any, key: str, word: str | None = None) -> None:
-    """Replace a Default by `word`, or else by plain text."""
-    if isinstance(node, dict) and isinstance(node.get(key), Default):
-        node[key] = word or str(node[key])
 
 
 def _heats(draft: CaseDraft) -> bool:

@@ -1,15 +1,17 @@
-"""From a file's Fields to a case's tables, fitted to the run's length and height."""
+"""From a file's profiles and series to a case's tables, fitted to the run's length and height."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
-from scm.bases.gridded.variables import Field
+from scm.bases.gridded.keys import initial
 from scm.case.checks import LOWEST_START
 from scm.case.limits import MAX_CASE_VALUES
 from scm.case.overrides import apply_overrides
+from scm.inputs.forcing import picked
 
 _SAME_TIME = 1.0  # s by which a series may miss an end of the run without comment
 _LAPSE_DEPTH = 500.0  # m at the top of a θ profile, whose gradient continues it
@@ -17,68 +19,66 @@ _LEAST_COVER = 0.05  # of the run
 
 
 class Tables:
-    """Sets the draft's data. `fit` waits until the user's keys stand over the file's."""
+    """Starts a draft from a file's dotted `keys`, and knows which the user has left alone."""
 
-    def __init__(self, draft: CaseDraft, fields: dict[str, Any]) -> None:
-        self._draft, self._duration = draft, fields["duration"]
-        self._made: dict[str, tuple[Field, np.ndarray]] = {}
-        nudging = fields["forcing"].get("nudging") or {}
-        self._nudged_from = {name: keys.get("above", 0.0) for name, keys in nudging.items()}
-        draft.data = self._as_data(fields, "")
-        self._own = {
-            f"{section}.{key}": data
-            for section in ("initial", "surface")
-            for key, data in draft.data[section].items()
-        }
+    def __init__(self, draft: CaseDraft, name: str, data: xr.Dataset, keys: dict[str, Any]) -> None:
+        self._draft, self._name, self._data, self.keys = draft, name, data, keys
+        self._duration = data.attrs["duration"]
+        self._made: dict[str, tuple[str, Any]] = {}  # by key: the file's variable, and its table
+        nested: dict[str, Any] = {"surface": {}}
+        for key, value in keys.items():
+            if value is not None:
+                *parents, leaf = key.split(".")
+                node = nested
+                for parent in parents:
+                    node = node.setdefault(parent, {})
+                node[leaf] = self._table(key, value) if isinstance(value, xr.DataArray) else value
+        draft.start_from(nested)
 
     def is_the_files(self, key: str) -> bool:
-        """Whether a key of `initial` or `surface` still has the file's value."""
-        return key in self._own and self._draft.given(key) is self._own[key]
+        """Whether a key still has the file's profile or series. A user may set a part of one."""
+        if key not in self._made:
+            return False
+        given, made = self._draft.given(key), self._made[key][1]
+        if isinstance(given, dict) and isinstance(made, dict):
+            return all(given.get(part) is made.get(part) for part in ("time", "z", "values"))
+        return given is made
 
-    def exchange(self, old: str, new: str, field: Field) -> None:
-        """Put one key of `initial` or `surface` in the place of another."""
-        changes = {old: None, new: self._as_data(field, new)}
-        self._draft.data = apply_overrides(self._draft.data, changes)
+    def put(self, key: str, variable: xr.DataArray, in_place_of: str | None = None) -> None:
+        changes = {in_place_of: None} if in_place_of else {}
+        self._draft.data = apply_overrides(
+            self._draft.data, changes | {key: self._table(key, variable)}
+        )
 
-    def start_with_cloud(self, theta_l: Field, q_total: Field) -> None:
-        """These take the place of θ and q in a run with clouds, unless the user has set either."""
+    def start_with_cloud(self) -> None:
+        """θl and qt take the place of θ and q in a run with clouds, unless the user sets either."""
         own = self.is_the_files("initial.theta") and self.is_the_files("initial.q")
-        if own and self._draft.keys_of("clouds"):
-            self.exchange("initial.theta", "initial.theta_l", theta_l)
-            self.exchange("initial.q", "initial.q_total", q_total)
+        if own and "q_total" in self._data and self._draft.keys_of("clouds"):
+            for name, clear in {"theta_l": "theta", "q_total": "q"}.items():
+                self.put(f"initial.{name}", initial(picked(self._data, name)), f"initial.{clear}")
 
-    def _as_data(self, node: Any, key: str) -> Any:
-        """Each Field as a case file would give it, without the axes along which it is constant."""
-        if isinstance(node, dict):
-            return {
-                name: self._as_data(value, f"{key}.{name}".lstrip("."))
-                for name, value in node.items()
-                if value is not None
-            }
-        if not isinstance(node, Field):
-            return node
-        self._draft.places[key] = f"{self._draft.name}, variable {node.name}"
-        values, table = node.values, {}
-        if node.time is not None and (values != values[:1]).any():
-            table["time"] = node.time
-        else:
-            values = values[:1]
-        if node.z is not None and (values != values[:, :1]).any():
-            table["z"] = node.z
-        else:
-            values = values[:, :1]
-        if not table:
-            return short(values)[0, 0].item()
-        table["values"] = values if len(table) == 2 else values.ravel()
-        self._made[key] = node, table["values"]
-        return table
+    def _table(self, key: str, variable: xr.DataArray) -> Any:
+        """As a case file would give it, without the axes along which it is constant."""
+        values = variable.values
+        axes: dict[str, np.ndarray] = {}
+        for dim in variable.dims:
+            first = values.take([0], axis=len(axes))
+            if values.shape != first.shape and (values != first).any():
+                axes[str(dim)] = variable[dim].values
+            else:
+                values = first.squeeze(len(axes))
+        table = axes | {"values": values} if axes else short(values).item()
+        self._draft.places[key] = f"{self._name}, variable {variable.name}"
+        self._made[key] = str(variable.name), table
+        return dict(table) if axes else table
 
     def fit(self) -> None:
         """Cut the tables that are still the file's to size, and hold their ends where need be."""
         draft = self._draft
         lid = draft.lid or draft.kept_height
         self._drop_nudging_above(lid)
-        tables = dict(self._untouched())
+        own = (key for key in self._made if self.is_the_files(key))
+        tables = {key: table for key in own if isinstance(table := draft.given(key), dict)}
         size = sum(_cut(table, draft.kept_height)["values"].size for table in tables.values())
         held: dict[str, list[str]] = {}
         for key, table in tables.items():
@@ -88,26 +88,18 @@ class Tables:
             if "z" in table:
                 table["z"] = short(table["z"])
             for reason in (*self._hold_in_time(table), *self._hold_in_height(key, table, lid)):
-                held.setdefault(reason, []).append(self._made[key][0].name)
+                held.setdefault(reason, []).append(self._made[key][0])
         draft.warnings += [
-            f"{draft.files[-1]}, {', '.join(dict.fromkeys(names))}: {reason}."
+            f"{self._name}, {', '.join(dict.fromkeys(names))}: {reason}."
             for reason, names in held.items()
         ]
-
-    def _untouched(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        for key, (field, values) in self._made.items():
-            table = self._draft.given(key)
-            if not isinstance(table, dict) or table.get("values") is not values:
-                continue
-            if all(table[axis] is getattr(field, axis) for axis in table.keys() & {"time", "z"}):
-                yield key, table
 
     def _drop_nudging_above(self, lid: float) -> None:
         """Files nudge the stratosphere, which is no part of the column."""
         nudging = self._draft.given("forcing.nudging")
         for name in list(nudging) if isinstance(nudging, dict) else ():
-            above = self._draft.given(f"forcing.nudging.{name}.above")
-            if above is self._nudged_from.get(name, ...) and above >= lid:  # not set by the user
+            key = f"forcing.nudging.{name}.above"
+            if self.keys.get(key, 0) >= lid and self._draft.given(key) is self.keys[key]:
                 del nudging[name]
 
     def _hold_in_time(self, table: dict[str, Any]) -> Iterator[str]:

@@ -7,13 +7,13 @@ import numpy as np
 
 from scm.bases import levels
 from scm.bases.case_draft import CaseDraft, Profiles
-from scm.bases.hydrostatic import Atmosphere
 from scm.bases.soundings import ground
 from scm.bases.soundings.sounding import MOISTURE, Sounding
 from scm.case.keys import Initial
 from scm.case.varying_keys import field_types
 from scm.constants import REFERENCE_PRESSURE
 from scm.errors import InputError
+from scm.inputs.hydrostatic import Atmosphere
 from scm.parameters import Parameter
 from scm.thermodynamics import (
     exner,

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from scm.bases.daylight import check_daylight
+from scm.bases.kinds import is_forcing
 from scm.case import Case
 from scm.errors import InputError, ModelWarning
 from scm.inputs.derived import standard_records
@@ -47,6 +48,12 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
     paths = [Path(source) for source in sources if not isinstance(source, xr.Dataset)]
     more = f" and {len(paths) - 1} more" * (len(paths) > 1)
     name = f"{paths[0]}{more}" if paths else "the reference Dataset"
+    for path in filter(is_forcing, paths):
+        raise InputError(
+            f"{path} is forcing from ERA5, DEPHY or LS2D, which drives a run and cannot judge it. "
+            "Give it as the case's `base`. A reference is a tower's records, or the profiles of a "
+            "simulation or a run."
+        )
     is_run = len(sources) == 1 and product_kind(sources[0]) == "run"
     # A run is scored by the time since its start, whatever its date.
     reading = reading_from(layout=layout, columns={"time": "elapsed"} if is_run else None)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from scm.bases.era5.file import Era5File
 from scm.errors import InputError
+from scm.inputs.era5.file import Era5File
 
 _METRES_PER_DEGREE = math.radians(6_371_229)  # on the sphere of ECMWF's model
 # Gradients are taken over this radius, in degrees of latitude. Over less, gravity waves fill them.
@@ -24,14 +24,6 @@ def middle(file: Era5File) -> tuple[float, float]:
     east = np.sort(degrees_east(file.longitude, file.longitude[0]))
     longitude = float(degrees_east(file.longitude[0] + east[len(east) // 2], 0))
     return round(float(np.sort(file.latitude)[len(file.latitude) // 2]), 4), round(longitude, 4)
-
-
-def area(file: Era5File) -> str:
-    west, east = file.longitude[[0, -1]]
-    return (
-        f"latitudes {file.latitude.min():g} to {file.latitude.max():g} and longitudes {west:g} "
-        f"to {east:g}"
-    )
 
 
 class _Axis:
@@ -63,6 +55,8 @@ class Neighbourhood:
         self.size, self.centre = len(x), int(np.argmin(x**2 + y**2))
         self.has_gradients = min(len(north.offsets), len(east.offsets)) > 1 and abs(latitude) < 89
         self.one_sided = north.one_sided or east.one_sided
+        self.adjacent = np.hypot(x / east.spacing, y / north.spacing) < 1.5
+        self.spacing = north.spacing
         x, y = x / east.radius, y / north.radius
         self._weights = np.maximum(1 - x**2 - y**2, 0) ** 2
         self._basis = np.array([np.ones_like(x), x, y])
@@ -70,7 +64,7 @@ class Neighbourhood:
 
     def _outside(self, file: Era5File) -> InputError:
         return InputError(
-            f"{file.label} covers {area(file)}, and not the place at latitude {self.latitude:g}, "
+            f"{file.label} covers {file.area}, and not the place at latitude {self.latitude:g}, "
             f"longitude {self.longitude:g}. Correct site.latitude and site.longitude (west is "
             "negative), or download the area around the place."
         )
@@ -87,7 +81,7 @@ class Neighbourhood:
             chosen[name], missed = distance.argmin(axis=1), distance.min(axis=1) / axis.spacing
             if missed[np.abs(axis.offsets).argmin()] > 0.05 or (exactly and missed.max() > 0.05):
                 raise InputError(
-                    f"{file.label} covers {area(file)}, and lacks grid points that the first file "
+                    f"{file.label} covers {file.area}, and lacks grid points that the first file "
                     "of pressure levels has around the place. Download all with the same `area`."
                 )
         return chosen
@@ -97,6 +91,7 @@ class Neighbourhood:
 
         A weighted least-squares fit along the last axis. NaN where under half the weight is usable.
         """
+        usable = usable & np.isfinite(values)
         weights = self._weights * usable
         normal = np.tensordot(weights, self._basis[:, None] * self._basis, (-1, -1))
         enough = weights.sum(axis=-1) >= 0.5 * self._weights.sum()

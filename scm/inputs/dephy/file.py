@@ -1,20 +1,20 @@
 """A DEPHY file's switches, and its variables on seconds and metres."""
 
 from datetime import datetime
-from functools import cached_property
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from scm.bases.dephy.axes import vertical_axis
-from scm.bases.gridded.variables import Field, Variables
-from scm.bases.hydrostatic import Atmosphere
-from scm.bases.levels import climbing, only_dips
+from scm.inputs import forcing
+from scm.inputs.ascent import climbing, only_dips
 from scm.inputs.cf_time import seconds_since
+from scm.inputs.dephy.axes import has_unit, vertical_axis
+from scm.inputs.hydrostatic import Atmosphere
 from scm.inputs.times import TimeError, from_text
+from scm.inputs.variables import in_si
 from scm.thermodynamics import exner, hydrostatic_theta, virtual_theta
-from scm.units import is_convertible
 
 # An SCM file gives each temperature and its forcing in all three forms: only the first is applied.
 TEMPERATURES = ("theta", "thetal", "ta")
@@ -22,63 +22,75 @@ TEMPERATURES = ("theta", "thetal", "ta")
 _NEAR_GROUND = 0.01
 
 
-class DephyFile(Variables):
-    def __init__(self, path: Path, dataset: Any) -> None:
-        super().__init__(path, dataset)
+class Driver:
+    """An open file. `atmosphere`, its initial column, relates pressure to height and T to θ."""
+
+    def __init__(self, raw: xr.Dataset) -> None:
+        self.raw, self.path = raw, raw.encoding["source"]
+        self.error, self.number = partial(forcing.fault, raw), partial(forcing.attribute, raw)
+        self.warnings: list[str] = []
         self.start = self._date("start_date")
-        self.cloudy = False  # whether the run may have clouds, and so prefers forcing of θl and qt
         self.surface_pressure = self._surface_pressure()
-        # The initial column, which relates pressure to height and temperature to θ.
         self.dry_atmosphere = self.atmosphere = self._atmosphere(None)
 
-    @property
-    def forced_temperatures(self) -> tuple[str, ...]:
-        return ("thetal", "theta", "ta") if self.cloudy else TEMPERATURES
-
-    def moisten(self, q: Field) -> None:
+    def moisten(self, q: xr.DataArray) -> None:
         """Let the column's pressure and density count its vapour."""
         self.atmosphere = self._atmosphere(q)
 
     def word(self, name: str, choices: tuple[str, ...], default: str) -> str:
-        word = str(self.attributes.get(name, default)).strip().lower()
+        word = str(self.raw.attrs.get(name, default)).strip().lower()
         if word not in choices:
             raise self.error(
                 f"attribute {name}", f"'{word}' is not known. Use one of: {', '.join(choices)}."
             )
         return word
 
-    def site_series(self, name: str, units: str) -> Field:
-        """A property of the site. SCM files may give a constant one for the first times alone."""
-        if name not in self.variables and name in self.attributes:
-            return Field(name, None, None, np.array([[self.number(name)]]))
-        values = self.values(name, units).ravel()
-        known = values[~np.isnan(values)]
-        unwritten = np.ma.count_masked(self.variables[name][...])
-        if len(known) == len(values) - unwritten > 0 and (values[: len(known)] == known[0]).all():
-            return Field(name, None, None, known[:1, None])
-        return self.series(name, units)
-
     def has(self, name: str) -> bool:
         """Whether it is there as a variable or as an attribute."""
-        return name in self.variables or name in self.attributes
+        return name in self.raw or name in self.raw.attrs
 
-    def profile(self, name: str, units: str) -> Field:
+    def first_of(self, *names: str) -> str | None:
+        return next((name for name in names if name in self.raw), None)
+
+    def require(self, *names: str) -> str:
+        return str(forcing.needed(self.raw, *names).name)
+
+    def values(self, name: str, units: str) -> np.ndarray:
+        return in_si(forcing.needed(self.raw, name), units, required=units != "1")
+
+    def series(self, name: str, units: str) -> xr.DataArray:
+        return forcing.read_series(forcing.needed(self.raw, name), units, self.start)
+
+    def site_series(self, name: str, units: str) -> xr.DataArray:
+        """A property of the site. SCM files may give a constant one for the first times alone."""
+        if name not in self.raw and name in self.raw.attrs:
+            return forcing.series(name, [0.0], [self.number(name)])
+        values = self.values(name, units).ravel()
+        count = np.isfinite(values).sum()
+        if count and (values[:count] == values[0]).all():
+            return forcing.series(name, [0.0], values[:1])
+        return self.series(name, units)
+
+    def profile(self, name: str, units: str) -> xr.DataArray:
         values, levels, is_pressure = self._on_levels(name, units)
-        z = self._heights(name, levels) if is_pressure else levels
+        time = forcing.times_of(self.raw[name], self.start)
+        if values.shape[1] == 1:  # it holds at all heights
+            z = self.atmosphere.z[:-1]
+            return forcing.profile(name, time, z, np.repeat(values, len(z), axis=1))
+        z = self._heights(name, time, levels) if is_pressure else levels
         if (z != z[0]).any():  # levels that move: bring each time to the first one's heights
             values = np.array([np.interp(z[0], *row) for row in zip(z, values, strict=True)])
-        return Field(name, self.time_of(name), z[0] if z.shape[1] > 1 else None, values)
+        return forcing.profile(name, time, z[0], values)
 
-    def _heights(self, name: str, pressure: np.ndarray) -> np.ndarray:
+    def _heights(self, name: str, time: np.ndarray, pressure: np.ndarray) -> np.ndarray:
         """Of a variable's levels at each of its times, as the surface pressure changes."""
-        lowest, time = pressure[:, :1], self.time_of(name)
-        ground = self.ground_pressure(time)
+        lowest, ground = pressure[:, 0], self.ground_pressure(time)
         if np.ptp(lowest) == 0 and self._follows_the_ground(pressure[0]):
-            ground = self.surface_pressure
-        elif np.ptp(ground) == 0 and abs(lowest[0, 0] / self.surface_pressure - 1) < _NEAR_GROUND:
+            ground = np.full(len(time), self.surface_pressure)
+        elif np.ptp(ground) == 0 and abs(lowest[0] / self.surface_pressure - 1) < _NEAR_GROUND:
             ground = self.surface_pressure * lowest / lowest[0]
-        z = self.atmosphere.height_of(pressure * (self.surface_pressure / ground))
-        if z.shape[1] > 1 and z.max() <= 0:
+        z = self.atmosphere.height_of(pressure * (self.surface_pressure / ground[:, None]))
+        if z.max() <= 0:
             raise self.error(
                 f"variable {name}", "its pressures lie below the ground. Correct their unit, or ps."
             )
@@ -86,34 +98,25 @@ class DephyFile(Variables):
 
     def _follows_the_ground(self, pressure: np.ndarray) -> bool:
         """Whether these are the first pressures of levels that `pa_forc` shows to move."""
-        usable = "pa_forc" in self.variables and is_convertible(self.units("pa_forc") or "1", "Pa")
-        if not usable or self.variables["pa_forc"].ndim != 2:
+        if not has_unit(self.raw, "pa_forc", "Pa") or self.raw["pa_forc"].ndim != 2:
             return False
         moving = np.sort(self.values("pa_forc", "Pa"))[:, ::-1]
         same = moving.shape[1] == len(pressure) and np.allclose(moving[0], pressure)
         return same and bool(np.ptp(moving[:, 0]) > 0)
 
-    def ground_pressure(self, time: np.ndarray | None) -> Any:
-        """In Pa at these times, as a column; one number if it does not change."""
-        if "ps_forc" in self.variables and time is not None:
+    def ground_pressure(self, time: Any) -> np.ndarray:
+        """In Pa, at these times."""
+        if "ps_forc" in self.raw and len(time) > 1:
             pressure = self.site_series("ps_forc", "Pa")
-            known = pressure.values[:, 0] > 0
-            if pressure.time is not None and known.any():
-                return np.interp(time, pressure.time[known], pressure.values[known, 0])[:, None]
-        return self.surface_pressure
+            if len(pressure) > 1 and (known := pressure.values > 0).any():
+                return np.interp(time, pressure.time[known], pressure[known])
+        return np.full(len(time), self.surface_pressure)
 
-    def on_heights(self, name: str, units: str) -> tuple[Field, np.ndarray]:
-        """As `profile`, with heights even if it has one level, for a factor that varies."""
-        field = self.profile(name, units)
-        if field.z is not None:
-            return field, field.z
-        z = self.atmosphere.z[:-1]
-        return Field(name, field.time, z, np.repeat(field.values, len(z), axis=1)), z
-
-    @cached_property
     def duration(self) -> float:
-        axis = next((name for name in self.variables if " since " in self.units(name)), None)
-        calendar, end = self.calendar(axis) if axis else "standard", self._date("end_date")
+        variables = self.raw.variables
+        axis = next((k for k, v in variables.items() if " since " in str(v.attrs.get("units"))), "")
+        calendar = str(variables[axis].attrs.get("calendar", "standard")) if axis else "standard"
+        end = self._date("end_date")
         try:
             return float(seconds_since([0], f"seconds since {end}", self.start, calendar)[0])
         except ValueError as error:
@@ -121,12 +124,12 @@ class DephyFile(Variables):
 
     def _surface_pressure(self) -> float:
         name = self.require("ps", "ps_forc")
-        pressure = float(self.without_gaps(name, self.values(name, "Pa").ravel()[:1])[0])
+        pressure = forcing.without_gaps(self.raw[name], self.values(name, "Pa").ravel()[:1])[0]
         if not pressure > 0:
             raise self.error(f"variable {name}", "it is not above 0. Correct it.")
-        return pressure
+        return float(pressure)
 
-    def _atmosphere(self, q: Field | None) -> Atmosphere:
+    def _atmosphere(self, q: xr.DataArray | None) -> Atmosphere:
         name = self.require(*TEMPERATURES)
         values, levels, is_pressure = self._on_levels(name, "K")
         known = values[0] > 0
@@ -135,8 +138,7 @@ class DephyFile(Variables):
         theta, level = values[0, known], levels[0, known]
         if q is not None:
             vapour = np.nan_to_num(q.values[0]).clip(0, 0.1)
-            z = self.dry_atmosphere.z[:-1]
-            theta = virtual_theta(theta, vapour if q.z is None else np.interp(z, q.z, vapour))
+            theta = virtual_theta(theta, np.interp(self.dry_atmosphere.z[:-1], q.z, vapour))
         if is_pressure:
             theta = theta / exner(level) if name == "ta" else theta
             return Atmosphere.on_pressures(level, theta, self.surface_pressure)
@@ -146,7 +148,7 @@ class DephyFile(Variables):
 
     def _date(self, name: str) -> datetime:
         try:
-            date = from_text([str(self.attributes.get(name, "")).strip()], "ymd")[0]
+            date = from_text([str(self.raw.attrs.get(name, "")).strip()], "ymd")[0]
             if isinstance(date, np.datetime64) and not np.isnat(date):
                 return date.astype("datetime64[s]").item()
         except TimeError:
@@ -159,7 +161,7 @@ class DephyFile(Variables):
         if values.ndim < 2 or values.size != values.shape[0] * values.shape[1]:
             raise self.error(f"variable {name}", "its axes should be (time, level). Correct them.")
         values = values.reshape(len(values), -1)
-        axis, unit, levels = vertical_axis(self, name, self.surface_pressure)
+        axis, unit, levels = vertical_axis(self.raw, name, self.surface_pressure, self.warnings)
         if unit == "Pa" and (levels < 0).any():
             raise self.error(f"variable {axis}", "a pressure is negative. Correct it.")
         rising = -levels if unit == "Pa" else levels

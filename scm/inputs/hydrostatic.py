@@ -8,6 +8,7 @@ import numpy as np
 from scm.constants import GAS_CONSTANT, GRAVITY, HEAT_CAPACITY
 from scm.thermodynamics import exner, hydrostatic_exner, pressure_from_exner
 
+STANDARD_LAPSE = 0.0065  # K/m, in the troposphere of the U.S. Standard Atmosphere (1976)
 _DRY_LAPSE = GRAVITY / HEAT_CAPACITY
 # The end values of θ are continued this far, in m, for levels outside the profile.
 _MARGINS = (-1e4, 1e5)
