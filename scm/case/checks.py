@@ -124,6 +124,13 @@ def _check_sizes(case: CaseKeys, levels: int, forcing_times: int) -> None:
             f"{records} records of {levels} levels pass the limit of {limits.MAX_RECORDS} records "
             f"or {limits.MAX_OUTPUT_POINTS} points. Lengthen the interval.",
         )
+    heights = len(case.output.heights or ())
+    if heights > limits.MAX_LEVELS or records * heights > limits.MAX_OUTPUT_POINTS:
+        raise ParameterError(
+            "output.heights",
+            f"{heights} heights in {records} records pass the limit of {limits.MAX_LEVELS} heights "
+            f"or {limits.MAX_OUTPUT_POINTS} points. Give fewer.",
+        )
     if forcing_times * levels > limits.MAX_FORCING_POINTS:
         raise ParameterError(
             "forcing",

@@ -65,7 +65,8 @@ def as_mapping(node: Any, path: str = "") -> dict[str, Any]:
         return {"name": node or _CHOICES[path]}
     if node is None or (path == "clouds" and str(node).lower() in ("true", "false")):
         return {}
-    raise ParameterError(path, f"it is the single value {node}, with no parts. Set it as a whole.")
+    what = "a list" if isinstance(node, list | tuple) else f"the single value {node}"
+    raise ParameterError(path, f"it is {what}, with no named parts. Set it as a whole.")
 
 
 def long_forms(node: Any, path: str = "") -> Any:

@@ -1,7 +1,5 @@
 """A case as YAML text."""
 
-import functools
-import json
 import math
 import textwrap
 from datetime import datetime
@@ -19,29 +17,25 @@ from scm.case.varying_keys import field_types, varying_keys
 # Sections for which one word may stand, and the key that the word is for.
 SHORT_FORMS = {"surface.land": "preset", "radiation": "scheme"}
 _PRINTED_VALUES = 150
-_END = "end of keys"  # an entry with a list keeps a mapping from being written in braces
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
-def dump_yaml(data: Any) -> str:
+def dump_yaml(data: Any, braces: bool = True) -> str:
+    """With `braces`, a section or list of single values is written on one line."""
+    style = None if braces else False
     return yaml.dump(
-        data, Dumper=_DUMPER, sort_keys=False, default_flow_style=None, allow_unicode=True, width=99
+        data,
+        Dumper=_DUMPER,
+        sort_keys=False,
+        default_flow_style=style,
+        allow_unicode=True,
+        width=99,
     )
 
 
 def case_yaml(case: CaseKeys) -> str:
     """The case with every default and every file's values written out. It reruns as it stands."""
-    entries = _plain(case).items()
-    return "".join(_entry_yaml(key, json.dumps(value)) for key, value in entries)
-
-
-@functools.lru_cache(maxsize=128)  # runs in a loop differ in few sections, and PyYAML is slow
-def _entry_yaml(key: str, as_json: str) -> str:
-    return _entry(key, json.loads(as_json))
-
-
-def _entry(key: str, value: Any) -> str:
-    return dump_yaml({key: value, _END: []}).removesuffix(f"{_END}: []\n")
+    return dump_yaml(_plain(case))
 
 
 def _written(section: Section) -> list[tuple[str, Any]]:
@@ -78,7 +72,8 @@ def _lines(keys: dict[str, Any]) -> str:
     """A section goes on one line if it fits there."""
     text = ""
     for key, value in keys.items():
-        lines = _entry(key, value)
+        # PyYAML would put a lone number or word in braces, with its key.
+        lines = dump_yaml({key: value}, braces=isinstance(value, dict | list))
         if isinstance(value, dict) and lines.count("\n") > 1:
             lines = f"{dump_yaml([key])[1:-2]}:\n{textwrap.indent(_lines(value), '  ')}"
         text += lines

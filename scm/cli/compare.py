@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     common.load_plugins(arguments)
     options = run_options(arguments)
-    closures = arguments.closures and ",".join(arguments.closures).split(",")
+    closures = arguments.closures and ",".join(arguments.closures)
     source = arguments.case[0] if len(arguments.case) == 1 else arguments.case or None
     plan = plan_comparison(source, closures, request_from(arguments), arguments.suite)
     plot = not arguments.no_plot

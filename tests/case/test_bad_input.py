@@ -70,6 +70,12 @@ MISTAKES = {
     "unknown process": ("closure: sorbjan", "ignored: rain", 10, "Choose from: clouds, moisture"),
     "levels": ("levels: 40", "levels: 1e9", 3, f"at most {limits.MAX_LEVELS}"),
     "records": ("closure: sorbjan", "output: {interval: 0.001}", 10, "Lengthen the interval"),
+    "heights": (
+        "closure: sorbjan",
+        f"output: {{heights: {[k / 100 for k in range(1, 30_001)]}}}",
+        10,
+        f"limit of {limits.MAX_LEVELS} heights",
+    ),
     "nesting": ("u: 8", "u: " + "[" * 5000 + "]" * 5000, 5, "the brackets"),
 }
 

@@ -104,3 +104,25 @@ def test_a_list_survives_set_and_the_stored_run(scm_command, tmp_path):
     first, again = (xr.load_dataset(name)["km"] for name in ("first.nc", "again.nc"))
     assert first.equals(again)
     assert first[-1].max() > result("gabls1", {"closure": "lut"})["km"][-1].max()
+
+
+def test_lists_serve_as_variants_and_as_a_sweeps_values(scm_command, tmp_path):
+    """Expected: each is the same case run alone."""
+    (tmp_path / "table.py").write_text(TABLE, "utf-8")
+    words = (
+        "gabls1",
+        "--set",
+        "closure=lut",
+        "--plugin",
+        "table.py",
+        "--no-plot",
+        "--workers",
+        "1",
+    )
+    lists = ("[1,0.2,0.01]", "[1,0.3,0.02]")
+    variants = ",".join(f"lut:f={each}" for each in lists)
+    assert scm_command("compare", *words, "--closures", variants, "-o", "out")[0] == 0
+    assert scm_command("sweep", *words, f"--vary=closure.f={','.join(lists)}", "-o", "s.nc")[0] == 0
+    alone = result("gabls1", {"closure": {"name": "lut", "f": (1, 0.3, 0.02)}})["ustar"][-1]
+    for name in ("out/compare.nc", "s.nc"):
+        assert xr.load_dataset(name).ustar[1, -1] == pytest.approx(alone, rel=1e-6)

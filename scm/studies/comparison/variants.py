@@ -1,9 +1,11 @@
 """The members of a comparison: closures, and variants of them such as `sorbjan:prandtl=1`."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from scm.bases.load import load_case
+from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
 from scm.case.overrides import as_mapping
 from scm.column import closures, get_closure
@@ -21,13 +23,14 @@ def closure_blocks(
     The case's own closure starts from the case's parameters, and any other from its defaults.
     """
     if isinstance(variants, str):
-        variants = variants.split(",")
+        variants = re.split(r",(?![^[]*])", variants)  # but not within a list
     elif isinstance(variants, Mapping) or callable(variants):
         variants = [variants]
     blocks = {}
     for variant in closures() if variants is None else variants:
         name, parameters = _read(variant)
         label = ":".join([name, *(f"{key}={value}" for key, value in parameters.items())])
+        parameters = {key: _list_in(value, label) for key, value in parameters.items()}
         if label in blocks:
             raise InputError(f"the closure {label} is listed twice. Keep one.")
         closure = get_closure(name)
@@ -40,6 +43,11 @@ def closure_blocks(
     if not blocks:
         raise InputError("the list of closures is empty. Name one, or leave it out to run all.")
     return blocks
+
+
+def _list_in(value: Any, label: str) -> Any:
+    is_list = isinstance(value, str) and value.startswith("[")
+    return parse_yaml(value, label)[0] if is_list else value
 
 
 def with_closure(case: Case, block: Mapping[str, Any]) -> Case:

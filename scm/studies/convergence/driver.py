@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from scm.bases.load import CaseLike, load_case
+from scm.bases.load import CaseLike, load_case, make_case
+from scm.bases.sources import as_it_stands
 from scm.case import Case
 from scm.case.geometry import grid_faces
 from scm.case.label import closure_label
@@ -67,7 +68,8 @@ def converge(
     """
     if type(refinements) is not int or not 2 <= refinements <= _MOST_REFINEMENTS:
         raise InputError(f"refinements: give a whole number from 2 to {_MOST_REFINEMENTS}.")
-    case = load_case(case)
+    # Every trial has the same forcing, though a base may shape its own to the grid.
+    case = make_case(as_it_stands(load_case(case)))
     own = solve(_changed(case, {}))
     trials = [*trial_grids(case, refinements, largest_roughness(own)), raised_lid(case)]
     if (np.asarray(own.get("cloud_top", 0.0)) > _ALOFT * own.z_face[-1]).any():

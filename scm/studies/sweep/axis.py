@@ -167,6 +167,8 @@ def _leading_number(value: Any) -> tuple[float, bool]:
 def _ends(given: list[Any], parameter: Parameter, log: bool) -> tuple[float, float]:
     if not parameter.numeric or isinstance(parameter.default, bool):
         raise InputError("it takes no numbers, so it has no range. List its values: A,B,C.")
+    if parameter.size:
+        raise InputError("it takes a list, so it has no range. List its values: [1,2],[3,4].")
     first, last = si_numbers(given, parameter.units)
     if log and np.sign(first) * np.sign(last) <= 0:
         raise InputError("a log range cannot reach or cross 0. Give two ends of the same sign.")
@@ -180,6 +182,6 @@ def _names_a_file(value: Any) -> bool:
 
 
 def _must_be_number(value: Any, parameter: Parameter) -> bool:
-    if value is None or isinstance(value, Mapping) or isinstance(parameter.default, bool):
+    if value is None or isinstance(value, Mapping) or isinstance(parameter.default, bool | tuple):
         return False
     return parameter.numeric and not (isinstance(value, str) and value in parameter.words)
