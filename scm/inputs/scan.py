@@ -1,5 +1,6 @@
 """One file, read as far as it can be: its times, and each column's verdict and values."""
 
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
@@ -221,7 +222,8 @@ def _refuse(scan: Scan, column: Column, problem: str, reading: Reading) -> None:
         return
     column.reason = problem.removeprefix(scan.label).lstrip(",: ")
     # A P without a height is as often rain as pressure.
-    may_be_rain = column.quantity == "pressure" and np.isnan(scan.heights(column)).all()
+    may_be_rain = column.name.stem.upper() == "P" and np.isnan(scan.heights(column)).all()
+    may_be_rain &= not re.search("pa|bar", column.units or "", re.IGNORECASE)
     if was_used and (column.origin or not may_be_rain):
         where = "" if problem.startswith(scan.label) else f"{scan.label}: "
         warnings.warn(f"{where}{problem} Such columns are left out.", ModelWarning, 2)

@@ -142,6 +142,11 @@ def written_times(axes: dict[str, Series], reading: Reading) -> np.ndarray:
     elif "hour" in axes:
         clock = _hours(axes)
     if not dated and clock is not None:
+        if "year" in axes and "hour" in axes and not (clock > np.timedelta64(1, "D")).any():
+            raise InputError(
+                f"{label_of(axes['year'].raw)} has years and hours, but no column of days. Name "
+                "it 'doy', or give --column day_of_year=NAME."
+            )
         return clock
     if "date" in axes:
         _forget(axes, "year", "month", "day", "day_of_year")

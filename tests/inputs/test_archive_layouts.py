@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
+import scm
 from scm.errors import InputError, ModelWarning
 from scm.inputs.options import reading_from
 from scm.inputs.reader import read
@@ -50,8 +51,25 @@ def test_reddyproc():
     assert_allclose(tower("reddy.txt").surface_heat_flux, [-20, -21, -22])
 
 
+def test_names_that_were_retyped_lose_nothing_without_a_word(tmp_path):
+    def retyped(old, new):
+        (tmp_path / "a.txt").write_text((INPUTS / "reddy.txt").read_text().replace(old, new, 1))
+        return tower(tmp_path / "a.txt")
+
+    assert_allclose(retyped("\tH\t", "\th\t").surface_heat_flux, [-20, -21, -22])
+    with pytest.raises(InputError, match=r"no column of days.*--column day_of_year="):
+        retyped("DoY", "Tag")
+    (tmp_path / "b.csv").write_text("time (s),T_2m (K),P (H Pa)\n0,280,1002\n")
+    with pytest.warns(ModelWarning, match="'H Pa' is no unit of pressure"):
+        tower(tmp_path / "b.csv")
+    (tmp_path / "c.csv").write_text("time (s),T_2m (K),PA\n0,280,(9999)\n")
+    with pytest.warns(ModelWarning, match=r"'PA'.*is not a number"):
+        tower(tmp_path / "c.csv")
+
+
 def test_an_empty_column_gives_way_to_its_filled_twin():
     assert_allclose(tower("pressure.csv").pressure, 70_200)
+    assert_allclose(scm.fit_profiles(INPUTS / "pressure.csv", d=0).heat_flux, 170, atol=1)
 
 
 def test_a_vane_shows_that_u_and_v_are_in_the_sonics_frame():

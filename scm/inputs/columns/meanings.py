@@ -119,6 +119,9 @@ def describe_columns(series: list[Series], reading: Reading, heeded: set[Said]) 
 
 def _text(series: Series) -> str:
     """NCAR's w_w_1_5m has the short name w'w'.1.5m, which leaves no doubt about the height."""
+    units = series.units or split_unit(series.header)[1] or "1"
+    if split_unit(series.header)[0] == "h" and is_convertible(units, "W/m2"):
+        return "H" + series.header[1:]  # any other h is a height or an hour
     short = str(series.attrs.get("short_name", ""))
     same = re.sub(r"[\W_]", "", short) == series.header.replace("_", "")
     if same and _ISFS_NAME.fullmatch(short):
