@@ -10,12 +10,12 @@ from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.layer import single_value
 from scm.case.fields import Kind, read_moment
 from scm.case.keys import DEFAULT_START
-from scm.inputs.cf_time import seconds_since
-from scm.inputs.quantities import TIME_NAMES, names
+from scm.inputs.times import TIME_COLUMNS, from_numbers
+from scm.quantities import QUANTITIES
 from scm.units import convert
 
-_AXES = dict.fromkeys((*names("z"), "z_face"), "z") | {"depth": "depth"}
-_AXES |= dict.fromkeys((*TIME_NAMES, "elapsed"), "time")
+_AXES = dict.fromkeys(QUANTITIES["z"].names("simulation"), "z") | {"depth": "depth"}
+_AXES |= dict.fromkeys((*TIME_COLUMNS, "elapsed"), "time")
 
 
 def is_labelled(node: Any) -> bool:
@@ -46,9 +46,7 @@ def plain_value(node: Any, kind: Kind, draft: CaseDraft) -> Any:
     table = dict(node)
     for key, part in node.items():
         if is_labelled(part):
-            table[key] = (
-                _axis(part, key, draft) if key in ("time", "z", "depth") else part.to_numpy()
-            )
+            table[key] = _axis(part, key) if key in ("time", "z", "depth") else part.to_numpy()
     # A tracer's values are in its own unit, which is not converted.
     if (units := _units(node.get("values"))) and (kind.parameter.units != "1" or units == "%"):
         table.setdefault("units", units)
@@ -113,13 +111,13 @@ def _axis_name(name: Any, points: Any, allowed: tuple[str, ...]) -> str | None:
     return _AXES.get(str(name).lower(), unnamed)
 
 
-def _axis(points: Any, name: str, draft: CaseDraft) -> np.ndarray:
+def _axis(points: Any, name: str) -> np.ndarray:
     values, units = points.to_numpy(), _units(points)
     if values.dtype.kind not in "fiu" or not units:
         return values
-    if name != "time":
-        return convert(values, units, "m")
-    return seconds_since(values, units, draft.value("start") or DEFAULT_START)
+    return (
+        from_numbers(values.astype(float), units) if name == "time" else convert(values, units, "m")
+    )
 
 
 def _seconds(times: Any, draft: CaseDraft) -> np.ndarray:

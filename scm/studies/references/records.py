@@ -20,11 +20,6 @@ _OF_TOWERS = ("u", "v", "speed", "theta", "temperature", "q", "wtheta")
 _ROUNDING = 1e-6  # of the duration
 
 
-def from_records(records: xr.Dataset, case: Case, name: str) -> Reference:
-    """The means that lie within the run, of a tower's `standard_records`."""
-    return within_run(of_tower(records, case, name), case)
-
-
 def of_tower(records: xr.Dataset, case: Case, name: str) -> Reference:
     """All of a tower's `standard_records`, with θ referred to 1000 hPa as a run's is."""
     kept = [key for key in (*_OF_TOWERS, "surface_ustar", *AT_GROUND) if key in records.data_vars]

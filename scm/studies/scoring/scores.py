@@ -5,7 +5,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -40,9 +39,6 @@ from scm.studies.scoring.predictions import (
     levels,
     predicted,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MEASURES = {
     "_rmse_over_spread": "RMS error of {} over the RMS of the reference's spread",
@@ -161,25 +157,6 @@ class Scorer:
             for name, at in points.items()
             if name not in VECTORS
         }
-
-    def pairs(self, sampled: Result) -> "pd.DataFrame":
-        """Each scored value beside the run's: `time` in s, `z`, `quantity`, `run`, `measured`."""
-        import pandas as pd
-
-        reference, parts = self.reference, []
-        measured = reference.profiles | reference.series
-        for name in (name for name in self.available(sampled) if name not in VECTORS):
-            at = self._points[name]
-            window, *level = at.nonzero()
-            columns = {
-                "time": reference.windows.mean(axis=1)[window],
-                "z": reference.z[level[0]] if level else np.nan,
-                "quantity": name,
-                "run": predicted(sampled, name, reference)[at],
-                "measured": measured[name][at],
-            }
-            parts.append(pd.DataFrame(columns))
-        return pd.concat(parts, ignore_index=True)
 
     def scores_by_day(self, errors: dict[str, np.ndarray], day: np.ndarray) -> dict[str, float]:
         """The RMS errors in the windows that are `day`, and in the others."""

@@ -11,7 +11,6 @@ import xarray as xr
 import scm
 from scm.studies.references import load_reference
 from scm.studies.references.built_in import built_in_reference
-from scm.studies.scoring.scores import Scorer
 
 HEIGHTS = [2.0, 10.0, 80.0]
 # At the equinox on the meridian of Greenwich: the sun rises at about 06:07 UTC.
@@ -150,13 +149,3 @@ def test_cases99_gives_ustar_at_its_eight_sonics(shared_data):
     raw = xr.load_dataset(path, decode_times=False).isel(time=slice(len(ustar)))
     expected = np.hypot(raw.u_w_10m, raw.v_w_10m) ** 0.5
     np.testing.assert_allclose(ustar[:, reference.z == 10].ravel(), expected, rtol=1e-6)
-
-
-def test_pairs_hold_each_scored_value(mast):
-    """Expected by construction: the record is 0.5 K warmer than the run."""
-    scorer = Scorer(load_reference(mast[["temperature"]] + 0.5, CASE), CASE)
-    pairs = scorer.pairs(scorer.sample(CASE)).query("quantity == 'temperature'")
-    assert pairs[["time", "z"]].values.tolist() == [
-        [3600 * hour, z] for hour in range(1, 10) for z in HEIGHTS
-    ]
-    np.testing.assert_allclose(pairs.measured - pairs.run, 0.5, atol=1e-3)
