@@ -8,20 +8,20 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
-from scm.bases import soundings
 from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.load import CaseLike, load_case
-from scm.bases.soundings.sounding import SeveralLaunchesError
 from scm.bases.sources import read_recipe
 from scm.errors import InputError, ModelWarning
-from scm.inputs import read_table
 from scm.inputs.dephy import is_dephy
 from scm.inputs.era5 import era5_files, is_era5_download
 from scm.inputs.ls2d import is_ls2d
 from scm.inputs.netcdf import open_netcdf, output_kind
-from scm.inputs.quantities import QUANTITIES
+from scm.inputs.soundings import SeveralLaunchesError, read_known_format, read_named_columns
 from scm.inputs.text import is_netcdf
+from scm.inputs.variables import label_of
+from scm.quantities import QUANTITIES, units_text
 
 _AXIS = re.compile(r"(zh|pa)(_.*)?")
 
@@ -43,11 +43,11 @@ def describe_case_file(path: Path) -> str | None:
             heading = f"{path}: forcing in {driver}'s format."
             return "\n\n".join([heading, _driver(path, variables), _loaded(path)])
     try:
-        sounding = soundings.read_known_format(path, None)
+        sounding = read_known_format(path, None)
     except SeveralLaunchesError as several:
-        sounding = soundings.read_known_format(path, several.first)
-        return f"{several}\n\n{_sounding(sounding)}" if sounding else None
-    return _sounding(sounding) if sounding else None
+        sounding = read_known_format(path, several.first)
+        return f"{several}\n\n{_sounding(sounding)}" if sounding is not None else None
+    return _sounding(sounding) if sounding is not None else None
 
 
 def describe_era5(paths: list[Path]) -> str | None:
@@ -60,7 +60,7 @@ def describe_era5(paths: list[Path]) -> str | None:
 
 def describe_sounding(path: Path) -> str:
     """For a table with a column of heights."""
-    return _sounding(soundings.read_named_columns(read_table(path)))
+    return _sounding(read_named_columns(path))
 
 
 def _loaded(source: CaseLike) -> str:
@@ -99,26 +99,23 @@ def _extent(draft: CaseDraft, key: str) -> tuple[str, str]:
     return _range(table["values"], units), _range(table["z"], "m") if "z" in table else ""
 
 
-def _sounding(sounding: soundings.Sounding) -> str:
-    rows = []
-    for quantity, column in sounding.columns.items():
-        try:
-            values = _range(column.read(), QUANTITIES[quantity].units)
-        except InputError as error:
-            values = f"unreadable: {error}"
-        rows.append((column.label, quantity, column.units or "none given", values))
-    heading = f"{sounding.path}: {sounding.format}, {len(sounding.lines)} levels, for initial.file."
-    if "z" not in sounding.columns:
-        ground = (
-            "that of the lowest observation"
-            if sounding.ground is None
-            else f"{sounding.ground:g} m"
-        )
-        heading += f"\nHeights are above sea level. The ground's is {ground}."
+def _sounding(sounding: xr.Dataset) -> str:
+    rows, attrs = [], sounding.attrs
+    for quantity, column in sounding.items():
+        values = _range(column.values, units_text(QUANTITIES[str(quantity)].units) or "1")
+        if "fault" in column.attrs:
+            values = f"unreadable: {column.attrs['fault']}"
+        units = column.attrs["file_units"] or "none given"
+        rows.append((column.attrs["columns"], str(quantity), units, values))
+    (count,) = sounding.sizes.values()
+    heading = f"{label_of(sounding)}: {attrs['format']}, {count} levels, for initial.file."
+    if "z" not in sounding:
+        ground = attrs.get("ground")
+        height = "that of the lowest observation" if ground is None else f"{ground:g} m"
+        heading += f"\nHeights are above sea level. The ground's is {height}."
     header = ("column", "quantity", "unit", "values")
-    return f"{heading}\n\n" + _listing(
-        header, rows, sounding.unused, "Left out, as no profile needs them"
-    )
+    listing = _listing(header, rows, attrs["unused"], "Left out, as no profile needs them")
+    return f"{heading}\n\n{listing}"
 
 
 def _range(values: np.ndarray | float, units: str) -> str:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scm.bases import earlier_run, soundings
+from scm.bases import earlier_run
 from scm.bases.arrays import plain_value
 from scm.bases.case_draft import CaseDraft, Profiles
 from scm.bases.layer import is_dataset
@@ -18,6 +18,7 @@ from scm.errors import InputError, suggest
 from scm.inputs import read_table
 from scm.inputs.file_names import listed_files
 from scm.inputs.netcdf import open_netcdf, output_kind
+from scm.inputs.soundings import read_known_format, read_named_columns
 from scm.inputs.text import is_netcdf
 from scm.inputs.times import TIME_COLUMNS
 from scm.parameters import ParameterError
@@ -191,9 +192,10 @@ def _read_profiles(given: dict[str, Any], wanted: set[str], files: _Files) -> tu
     if not more and given.keys().isdisjoint(_MAST_KEYS):
         if draft.read(_is_output, path):
             return str(path), earlier_run.final_profiles(path, draft)
-        sounding = soundings.read_known_format(path, draft.value("start"))
-        if sounding or not _is_mast(path, draft):
-            sounding = sounding or soundings.read_named_columns(draft.read(read_table, path))
+        sounding = draft.read(read_known_format, path, draft.value("start"))
+        if sounding is None and not _is_mast(path, draft):
+            sounding = draft.read(read_named_columns, path)
+        if sounding is not None:
             return str(path), initial_profiles(sounding, wanted, draft)
     from scm.bases.mast.keys import mast_profiles
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from scm.bases import levels
 from scm.bases.case_draft import CaseDraft
-from scm.bases.soundings import read_named_columns
-from scm.bases.soundings.initial import heights_above_ground
+from scm.bases.soundings.initial import column_profile
 from scm.case.fields import Kind
 from scm.errors import InputError
 from scm.inputs import Table
@@ -42,22 +41,17 @@ def read_varying_column(
         )
     if "time_units" in given and "time" not in named:
         raise InputError(f"{table.path} has no times for `time_units`. Remove that key.")
+    if "time" not in named:
+        return column_profile(table.path, dict(given) | {"z": named["z"]}, kind.parameter, draft)
     z = table.numbers(named["z"], "m") if "z" in named else None
-    if z is not None and is_sonde:
-        z = heights_above_ground(read_named_columns(table), z, ~np.isnan(values), draft)
-    if z is not None and "time" not in named:
-        rows, warnings = levels.profile_rows(table, header, z, values, draft.kept_height, is_sonde)
-        draft.warnings += warnings + levels.gap_warnings(table, header, z, values, rows)
-        axes = {"z": z[rows]}
-    else:
-        times = _seconds(table, named["time"], given.get("time_units"), draft.value("start"))
-        if z is not None and "z" not in given and np.ptp(z) == 0:  # an instrument's height
-            z = None
-        rows = _arranged(table, times, z)
-        needed = np.inf if "repeat" in given else draft.value("duration") or 0
-        rows = _whole_stretch(table, header, times, values, rows, needed)
-        axes = {"time": times[rows[:, 0]]} | ({} if z is None else {"z": z[rows[0]]})
-        rows = rows[:, 0] if z is None else rows
+    times = _seconds(table, named["time"], given.get("time_units"), draft.value("start"))
+    if z is not None and "z" not in given and np.ptp(z) == 0:  # an instrument's height
+        z = None
+    rows = _arranged(table, times, z)
+    needed = np.inf if "repeat" in given else draft.value("duration") or 0
+    rows = _whole_stretch(table, header, times, values, rows, needed)
+    axes = {"time": times[rows[:, 0]]} | ({} if z is None else {"z": z[rows[0]]})
+    rows = rows[:, 0] if z is None else rows
     levels.check_range(table, header, values, rows.ravel(), kind.parameter)
     return axes | {"values": values[rows]} | {k: given[k] for k in given.keys() & {"repeat"}}
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from scm.constants import GAS_CONSTANT, GRAVITY
+from scm.inputs.hydrostatic import STANDARD_LAPSE
 
 # Archives list these pressures, in Pa, even where they lie below the ground.
 _STANDARD_LEVELS = (1e5, 92500.0, 85000.0, 70000.0)
-# The troposphere of the U.S. Standard Atmosphere (1976): Pa and K at sea level, and K/m.
-_SEA_PRESSURE, SEA_TEMPERATURE, _LAPSE = 101325.0, 288.15, 0.0065
+# The troposphere of the U.S. Standard Atmosphere (1976): Pa and K at sea level.
+_SEA_PRESSURE, SEA_TEMPERATURE = 101325.0, 288.15
 
 
 def lowest_real_level(altitude: np.ndarray, pressure: np.ndarray, measured: np.ndarray) -> int:
@@ -29,7 +30,9 @@ def pressure_below(
     pressure: float | np.ndarray, temperature: float, depth: np.ndarray
 ) -> np.ndarray:
     """The pressure at `depth` in m below a level, at the standard lapse rate; in Pa, from K."""
-    return pressure * (1 + _LAPSE * depth / temperature) ** (GRAVITY / (GAS_CONSTANT * _LAPSE))
+    return pressure * (1 + STANDARD_LAPSE * depth / temperature) ** (
+        GRAVITY / (GAS_CONSTANT * STANDARD_LAPSE)
+    )
 
 
 def standard_pressure(altitude: float) -> float:

@@ -1,19 +1,23 @@
 """From a sounding's columns to the keys of `initial`."""
 
+from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from scm.bases import levels
 from scm.bases.case_draft import CaseDraft, Profiles
 from scm.bases.soundings import ground
-from scm.bases.soundings.sounding import MOISTURE, Sounding
+from scm.bases.soundings.rows import cell, check_range, profile_rows
 from scm.case.keys import Initial
 from scm.case.varying_keys import field_types
 from scm.constants import REFERENCE_PRESSURE
 from scm.errors import InputError
 from scm.inputs.hydrostatic import Atmosphere
+from scm.inputs.soundings import MOISTURE, read_one_column
+from scm.inputs.variables import label_of, row_place
 from scm.parameters import Parameter
 from scm.thermodynamics import (
     exner,
@@ -34,21 +38,21 @@ _BOUNDS |= {
     "dew_point": Parameter(units="K", minimum=120, maximum=330),
     "relative_humidity": Parameter(minimum=0, maximum=1.1),
 }
-_MEASURED = ("u", "v", "speed", "theta", "temperature", *MOISTURE)
+_MEASURED = ("u", "v", "speed", "theta", "temperature", *MOISTURE, "values")
 _SAME_GROUND = 30.0  # m by which a sonde's first height may differ from its station's
 _NEAR_GROUND = 100.0  # m; a table that starts higher may count from sea level
 _WIDEST_BRIDGE = 1000.0  # m, from the lowest value down to the ground
 _HIGH_SITE = 300.0  # m, above which 1000 hPa is no fair guess
 
 
-def initial_profiles(sounding: Sounding, wanted: set[str], draft: CaseDraft) -> Profiles:
+def initial_profiles(sounding: xr.Dataset, wanted: set[str], draft: CaseDraft) -> Profiles:
     """`wanted` holds those of u, v, theta, q and tke that the case takes from the file."""
     reader, keys = _Reader(sounding, draft), {}
     for wind in sorted(wanted & {"u", "v"}):
         keys[wind] = reader.wind(wind)
     if "theta" in wanted:
         keys |= reader.warmth()
-    if "tke" in wanted and "tke" in sounding.columns:
+    if "tke" in wanted and "tke" in sounding:
         keys["tke"] = reader.profile(reader["tke"], "tke")
     if "q" in wanted:
         keys |= reader.humidity()
@@ -58,82 +62,81 @@ def initial_profiles(sounding: Sounding, wanted: set[str], draft: CaseDraft) -> 
     )
 
 
-def heights_above_ground(
-    sounding: Sounding, altitude: np.ndarray, measured: np.ndarray, draft: CaseDraft
-) -> np.ndarray:
-    """For any one column of a sounding, which has values in the rows marked as `measured`."""
-    return altitude - _Reader(sounding, draft).ground(measured)
+def column_profile(
+    path: Path, given: Mapping[str, Any], parameter: Parameter, draft: CaseDraft
+) -> dict[str, np.ndarray]:
+    """`{file, column}` as `{z, values}`, for one profile. `units` and `z` are optional."""
+    options = (given.get(key) and str(given[key]) for key in ("column", "units", "z"))
+    sounding = draft.read(read_one_column, path, parameter.units, *options)
+    z, values = _Reader(sounding, draft).z, sounding["values"].values
+    rows, warnings = profile_rows(sounding, "values", z, values, draft.kept_height)
+    draft.warnings += warnings
+    check_range(sounding, "values", rows, parameter)
+    return {"z": z[rows], "values": values[rows]}
 
 
 class _Reader:
-    def __init__(self, sounding: Sounding, draft: CaseDraft) -> None:
-        self.sounding, self.columns, self.draft = sounding, sounding.columns, draft
-        self._read: dict[str, np.ndarray] = {}
+    def __init__(self, sounding: xr.Dataset, draft: CaseDraft) -> None:
+        self.sounding, self.columns, self.draft = sounding, set(sounding.data_vars), draft
         self.thermal = next((name for name in ("theta", "temperature") if name in self.columns), "")
 
     def __getitem__(self, quantity: str) -> np.ndarray:
-        if quantity not in self._read:
-            self._read[quantity] = self.columns[quantity].read()
-        return self._read[quantity]
+        variable = self.sounding.variables[quantity]
+        if "fault" in variable.attrs:
+            raise InputError(variable.attrs["fault"])
+        return variable.values
 
     def _if_readable(self, quantity: str) -> np.ndarray:
         """All gaps for a column that is absent or unreadable, which the run may not need."""
-        try:
-            return self[quantity]
-        except (KeyError, InputError):
-            return np.full(len(self.sounding.lines), np.nan)
+        if quantity in self.columns:
+            return self.sounding.variables[quantity].values
+        return np.full(list(self.sounding.sizes.values()), np.nan)
 
     @cached_property
     def z(self) -> np.ndarray:
         return self["z"] if "z" in self.columns else self["altitude"] - self.ground()
 
-    def ground(self, measured: np.ndarray | bool = False) -> float:
+    def ground(self) -> float:
         """In m above sea level."""
-        sounding, altitude = self.sounding, self["altitude"]
-        if sounding.marks_ground and sounding.ground is not None:
-            return sounding.ground
+        attrs, altitude = self.sounding.attrs, self["altitude"]
+        station, marked = attrs.get("ground"), attrs.get("marks_ground")
+        if marked and station is not None:
+            return station
         if np.isnan(altitude).all():
             return 0.0
         pressure = self._if_readable("pressure")
-        count = np.isfinite([self._if_readable(name) for name in _MEASURED]).sum(axis=0)
-        row = ground.lowest_real_level(altitude, pressure, count + measured > 0)
+        measured = np.isfinite([self._if_readable(name) for name in _MEASURED]).any(axis=0)
+        row = ground.lowest_real_level(altitude, pressure, measured)
         lowest = float(altitude[row])
-        if sounding.ground is not None:
-            return sounding.ground if sounding.ground < lowest - _SAME_GROUND else lowest
-        if sounding.marks_ground or ground.starts_with_standard_levels(altitude - lowest, pressure):
+        if station is not None:
+            return station if station < lowest - _SAME_GROUND else lowest
+        if marked or ground.starts_with_standard_levels(altitude - lowest, pressure):
             self.draft.warnings.append(
-                f"{sounding.place(row)}: the sounding has no level for the surface. Its lowest, at "
-                f"{lowest:g} m above sea level, is taken as the ground. If the station is lower, "
-                "add its surface observation, or choose another launch."
+                f"{row_place(self.sounding, row)}: the sounding has no level for the surface. Its "
+                f"lowest, at {lowest:g} m above sea level, is taken as the ground. If the station "
+                "is lower, add its surface observation, or choose another launch."
             )
         return lowest
 
     def profile(self, values: np.ndarray, *quantities: str) -> dict[str, np.ndarray]:
         """`values` come from the columns of `quantities`, whose range is checked where used."""
-        sounding, label = self.sounding, self.columns[quantities[0]].label
-        rows, warnings = levels.profile_rows(
-            sounding, label, self.z, values, self.draft.kept_height, "altitude" in self.columns
-        )
-        if not sounding.sparse:
-            warnings += levels.gap_warnings(sounding, label, self.z, values, rows)
+        sounding, top = self.sounding, self.draft.kept_height
+        rows, warnings = profile_rows(sounding, quantities[0], self.z, values, top)
         self.draft.warnings += warnings
         for name in quantities:
-            known = rows[~np.isnan(self[name][rows])]
-            if len(known):
-                column = self.columns[name].label
-                levels.check_range(sounding, column, self[name], known, _BOUNDS[name])
+            check_range(sounding, name, rows, _BOUNDS[name])
         z = self.z[rows]
-        if self._lacks_the_ground(label, rows[0]):
+        if self._lacks_the_ground(quantities[0], rows[0]):
             z, rows = np.append(0.0, z), np.append(rows[0], rows)
         return {"z": z, "values": values[rows]}
 
-    def _lacks_the_ground(self, label: str, lowest: int) -> bool:
+    def _lacks_the_ground(self, name: str, lowest: int) -> bool:
         """Whether a profile whose first row is `lowest` must be continued down to the ground."""
         start = self.z[lowest]
         floor = np.nanmin(np.abs(self.z)) if "z" in self.columns else 0.0
         if start <= floor or floor > _NEAR_GROUND:
             return False
-        place = f"{self.sounding.place(lowest)}, column '{label}'"
+        place = cell(self.sounding, name, lowest)
         if start > _WIDEST_BRIDGE:
             raise InputError(
                 f"{place}: its lowest value is {start:g} m above the ground. Add lower ones, "
@@ -146,12 +149,12 @@ class _Reader:
         return True
 
     def wind(self, component: str) -> dict[str, np.ndarray]:
-        if "speed" not in self.columns or {"u", "v"} <= self.columns.keys():
+        if "speed" not in self.columns or {"u", "v"} <= self.columns:
             self._require(component, f"{component}, nor speed and direction", component)
             return self.profile(self[component], component)
         self._require("direction", "direction to go with its speed", component)
         speed, direction = self["speed"], self["direction"]
-        direction[(speed == 0) & np.isnan(direction)] = 0  # a calm has none
+        direction = np.where((speed == 0) & np.isnan(direction), 0, direction)  # a calm has none
         # The direction is the one that the wind comes from, clockwise from north.
         along = (np.sin if component == "u" else np.cos)(np.radians(direction))
         return self.profile(np.round(-speed * along, 10) + 0.0, "speed", "direction")
@@ -218,7 +221,7 @@ class _Reader:
             ratio = self._if_readable("temperature") / np.fmax(self._if_readable("theta"), 1)
             pressure = pressure_from_exner(np.where((ratio > 0.3) & (ratio < 1.1), ratio, np.nan))
         if np.isnan(pressure + self.z).all():
-            return self.sounding.surface_pressure
+            return self.sounding.attrs.get("surface_pressure")
         at_ground = pressure[(self.z == 0) & ~np.isnan(pressure)]
         return float(
             at_ground[0] if len(at_ground) else self._pressure_at(np.zeros(1), pressure)[0]
@@ -233,9 +236,9 @@ class _Reader:
             return None
         pressure = round(ground.standard_pressure(altitude), -2)
         self.draft.warnings.append(
-            f"{self.sounding.path} has no pressures. The surface pressure is taken as that of the "
-            f"standard atmosphere at {altitude:g} m, {pressure / 100:g} hPa. To change it, give "
-            "site.surface_pressure."
+            f"{label_of(self.sounding)} has no pressures. The surface pressure is taken as that of "
+            f"the standard atmosphere at {altitude:g} m, {pressure / 100:g} hPa. To change it, "
+            "give site.surface_pressure."
         )
         return pressure
 
@@ -247,8 +250,9 @@ class _Reader:
 
     def _require(self, quantity: str, what: str, key: str) -> None:
         if quantity not in self.columns:
-            labels = [*(column.label for column in self.columns.values()), *self.sounding.unused]
+            labels = [column.attrs["columns"] for column in self.sounding.values()]
+            labels += self.sounding.attrs["unused"]
             raise InputError(
-                f"{self.sounding.path} has no column {what}. Its columns are: "
+                f"{label_of(self.sounding)} has no column {what}. Its columns are: "
                 f"{', '.join(labels[:40])}. Rename one, or give initial.{key} beside `file`."
             )

@@ -5,10 +5,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
-from scm.bases.soundings.sounding import Sounding, column, nearest_launch
 from scm.constants import GAS_CONSTANT, GRAVITY, ZERO_CELSIUS
 from scm.errors import InputError
+from scm.inputs.soundings.text import by_position, nearest_launch
+from scm.inputs.variables import ROW
 
 # The station, the date, the nominal hour, the release time and the number of levels.
 _HEADER = re.compile(r"^#\w{11} (\d{4}) (\d\d) (\d\d) (\d\d) (\d\d)(\d\d) +(\d+) .*", re.M)
@@ -25,7 +27,7 @@ _FIELDS = {
 _MISSING, _UNKNOWN_HOUR = (-9999, -8888), "99"
 
 
-def read_igra(path: Path, text: str, start: datetime | None) -> Sounding | None:
+def read_igra(path: Path, text: str, start: datetime | None) -> xr.Dataset | None:
     if not _HEADER.search(text[:2000]):
         return None
     headers = list(_HEADER.finditer(text))
@@ -54,17 +56,17 @@ def read_igra(path: Path, text: str, start: datetime | None) -> Sounding | None:
     # Levels without a pressure come last, and may repeat a height.
     order = np.argsort(altitude, kind="stable")[: np.count_nonzero(~np.isnan(altitude))]
     columns = {
-        "altitude": column("GPH", "m", altitude[order]),
-        "pressure": column("PRESS", "Pa", field["PRESS"][order]),
-        "temperature": column("TEMP", "0.1 °C", temperature[order]),
-        "dew_point": column("DPDP", "0.1 K below TEMP", (temperature - field["DPDP"])[order]),
-        "relative_humidity": column("RH", "0.1 %", field["RH"][order]),
-        "direction": column("WDIR", "deg", field["WDIR"][order]),
-        "speed": column("WSPD", "0.1 m/s", field["WSPD"][order]),
+        "altitude": ("GPH", "m", altitude),
+        "pressure": ("PRESS", "Pa", field["PRESS"]),
+        "temperature": ("TEMP", "K", temperature),
+        "dew_point": ("DPDP", "K", temperature - field["DPDP"]),
+        "relative_humidity": ("RH", "1", field["RH"]),
+        "direction": ("WDIR", "deg", field["WDIR"]),
+        "speed": ("WSPD", "m/s", field["WSPD"]),
     }
     format = f"IGRA2 sounding of {launches[index]:%Y-%m-%d %H:%M}, of {len(headers)}"
-    numbers = np.array(list(rows))[order]
-    return Sounding(path, format, columns, numbers, sparse=True, ground=ground, marks_ground=True)
+    attrs = {"sparse": True, "ground": ground, "marks_ground": True}
+    return by_position(path, format, list(rows), columns, **attrs).isel({ROW: order})
 
 
 def _is_full(lines: list[str]) -> bool:

@@ -4,17 +4,18 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
-from scm.bases.soundings.sounding import Sounding, column, numbered_cells, whole_rows
 from scm.errors import InputError
 from scm.inputs.cells import is_value
+from scm.inputs.soundings.text import by_position, numbered_cells, whole_rows
 
 _IDEAL = {"z": "m", "theta": "K", "mixing_ratio": "g/kg", "u": "m/s", "v": "m/s"}
 _SINGLE_COLUMN = {"z": "m", "u": "m/s", "v": "m/s", "theta": "K", "mixing_ratio": "kg/kg"}
 _SCREEN, _MAST = 2.0, 10.0  # m
 
 
-def read_wrf(path: Path, text: str, start: datetime | None) -> Sounding | None:
+def read_wrf(path: Path, text: str, start: datetime | None) -> xr.Dataset | None:
     """The length of the first line tells WRF's single-column layout from the idealised one."""
     head = [cells for _, cells in numbered_cells(text[:10_000])[:2]]
     if len(head) < 2 or len(head[0]) not in (3, 5, 6) or len(head[1]) != 5:
@@ -43,12 +44,12 @@ def read_wrf(path: Path, text: str, start: datetime | None) -> Sounding | None:
         air, wind = {"theta": theta, "mixing_ratio": vapour}, {"u": u, "v": v}
         below = [{"z": 0.0, **air, **wind}, {"z": _SCREEN, **air}, {"z": _MAST, **wind}]
     below = [row for row in below if row["z"] < levels["z"][0]]
-    columns = {}
-    for name, unit in units.items():
-        values = np.append([row.get(name, np.nan) for row in below], levels[name])
-        columns[name] = column(name, unit, values / 1000 if unit == "g/kg" else values)
-    lines = np.array([rows[0][0]] * len(below) + [number for number, _ in rows[1:]])
-    return Sounding(path, format, columns, lines, surface_pressure=float(pressure), sparse=True)
+    columns = {
+        name: (name, unit, np.append([row.get(name, np.nan) for row in below], levels[name]))
+        for name, unit in units.items()
+    }
+    lines = [rows[0][0]] * len(below) + [number for number, _ in rows[1:]]
+    return by_position(path, format, lines, columns, surface_pressure=float(pressure), sparse=True)
 
 
 def _is_padded_ground(first: np.ndarray, text: str) -> bool:

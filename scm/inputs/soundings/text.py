@@ -1,52 +1,35 @@
-"""What the reader of any format of sounding gives, and what those of text share."""
+"""What the readers of soundings in plain text share."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from scm.errors import InputError
 from scm.inputs.cells import clean, decimal_marks, to_number, without_fills
-from scm.inputs.quantities import names
+from scm.inputs.netcdf import labelled
+from scm.inputs.soundings.columns import in_catalogue
+from scm.inputs.variables import ROW
 
-MOISTURE = ("q", "mixing_ratio", "dew_point", "relative_humidity")  # the most direct first
-_OTHERS = ("z", "altitude", "u", "v", "speed", "direction", "theta", "temperature", "pressure")
-# Names that mean something else on a tower. Without clouds, total water is vapour.
-_OWN_NAMES = {"temperature": ("tc",), "q": ("qt",), "mixing_ratio": ("r", "rt")}
-NAMES = {name: names(name) + _OWN_NAMES.get(name, ()) for name in (*_OTHERS, "tke", *MOISTURE)}
 _NEAREST_LAUNCH = timedelta(hours=6)
+Column = tuple[str, str, Any]  # its name, its unit and its values
 
 
-class Column(NamedTuple):
-    """`read` gives SI values with NaN for gaps. A column that is not needed is never read."""
-
-    label: str
-    units: str  # the file's
-    read: Callable[[], np.ndarray]
+def as_table(path: Path, lines: Any, columns: Iterable[Column]) -> xr.Dataset:
+    """In the form of any table. `lines` holds each row's number in the file."""
+    variables = {name: (ROW, values, {"units": units}) for name, units, values in columns}
+    return labelled(xr.Dataset(variables, {ROW: lines}), str(path))
 
 
-def column(label: str, units: str, values: np.ndarray) -> Column:
-    return Column(label, units, lambda: values)
-
-
-@dataclass
-class Sounding:
-    path: Path
-    format: str
-    columns: dict[str, Column]  # by the quantities of NAMES
-    lines: np.ndarray  # each row's number in the file
-    unused: Sequence[str] = field(default_factory=list)  # labels of the other columns
-    surface_pressure: float | None = None  # Pa, where no column gives it
-    sparse: bool = False  # the format gives each quantity at levels of its own
-    row_name: str = "line"
-    ground: float | None = None  # m above sea level, where the file says so
-    marks_ground: bool = False  # the format does, so that a launch without the mark is in doubt
-
-    def place(self, row: int) -> str:
-        return f"{self.path}, {self.row_name} {self.lines[row]}"
+def by_position(
+    path: Path, format: str, lines: Any, columns: Mapping[str, Column], **attrs: Any
+) -> xr.Dataset:
+    """The sounding of a format that fixes the column of each quantity."""
+    headers = {quantity: name for quantity, (name, _, _) in columns.items()}
+    return in_catalogue(as_table(path, lines, columns.values()), headers, format, **attrs)
 
 
 class SeveralLaunchesError(InputError):

@@ -2,16 +2,15 @@
 
 import re
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
-from scm.bases.soundings.sounding import NAMES, Column, Sounding, decimal_mark, nearest_launch
 from scm.errors import InputError
-from scm.inputs.cells import is_value, to_number, without_fills
-from scm.inputs.quantities import QUANTITIES
-from scm.units import convert
+from scm.inputs.cells import is_value
+from scm.inputs.soundings.columns import named_columns
+from scm.inputs.soundings.text import as_table, decimal_mark, nearest_launch
 
 _HEADING = re.compile(r"^[ \t]*PRES[ \t]+HGHT[ \t].*\n+[ \t]*(?:hPa|mb)[ \t].*", re.M | re.I)
 _TITLE = re.compile(r"Observations at (\d\d)Z (\d\d? [A-Z][a-z]{2} \d{4})")
@@ -19,7 +18,7 @@ _ELEVATION = re.compile(r"Station elevation: *(-?\d{1,4}(?:\.\d*)?)\s")
 _WORD = re.compile(r"\S+")
 
 
-def read_wyoming(path: Path, text: str, start: datetime | None) -> Sounding | None:
+def read_wyoming(path: Path, text: str, start: datetime | None) -> xr.Dataset | None:
     text = text.replace("\u00a0", " ")
     headings = list(_HEADING.finditer(text))
     if not headings:
@@ -28,35 +27,29 @@ def read_wyoming(path: Path, text: str, start: datetime | None) -> Sounding | No
     launches = [_launch(text[ends[k] : heading.start()]) for k, heading in enumerate(headings)]
     starts = [*(heading.start() for heading in headings[1:]), len(text)]
 
-    def read(index: int) -> Sounding:
+    def read(index: int) -> xr.Dataset:
         return _listing(path, text, headings[index], starts[index])
 
     return read(nearest_launch(path, launches, start, lambda index: _is_full(read(index))))
 
 
-def _is_full(sounding: Sounding) -> bool:
-    return all(
-        name in sounding.columns and np.isfinite(sounding.columns[name].read()).sum() > 1
-        for name in ("temperature", "speed")
-    )
+def _is_full(sounding: xr.Dataset) -> bool:
+    return all(name in sounding and sounding[name].count() > 1 for name in ("temperature", "speed"))
 
 
-def _listing(path: Path, text: str, heading: re.Match[str], stop: int) -> Sounding:
+def _listing(path: Path, text: str, heading: re.Match[str], stop: int) -> xr.Dataset:
     above = text.count("\n", 0, heading.end()) + 1
     names, *_, units_line = heading[0].split("\n")
     labels, edges = names.split(), [word.end() for word in _WORD.finditer(names)]
     units = _cells(path, above, units_line, edges, slack=1)
     rows = _levels(path, text[heading.end() : stop], above, edges)
-    columns = {}
-    for quantity, aliases in NAMES.items():
-        for k, label in enumerate(labels):
-            if label.lower() in aliases:
-                read = partial(_values, path, rows, k, label, units[k], quantity)
-                columns[quantity] = Column(label, units[k], read)
-    unused = [label for label in labels if label not in [c.label for c in columns.values()]]
+    cells = np.array(list(rows.values()), dtype=object)
+    table = as_table(path, list(rows), zip(labels, (u or "?" for u in units), cells.T, strict=True))
+    for column in table.variables.values():
+        column.encoding["decimal_marks"] = decimal_mark(cells[:100])
     elevation = _ELEVATION.search(text, heading.end(), stop)
     ground = float(elevation[1]) if elevation and float(elevation[1]) > -500 else None
-    return Sounding(path, "Wyoming listing", columns, np.array(list(rows)), unused, ground=ground)
+    return named_columns(table, "Wyoming listing", ground=ground)
 
 
 def _launch(text: str) -> datetime | None:
@@ -98,20 +91,3 @@ def _cells(path: Path, number: int, line: str, edges: list[int], slack: int = 0)
     for place, word in zip(places, words, strict=True):
         cells[place] = word[0]
     return cells
-
-
-def _values(
-    path: Path, rows: dict[int, list[str]], index: int, label: str, units: str, quantity: str
-) -> np.ndarray:
-    mark = decimal_mark(list(rows.values())[:100])
-    numbers = {number: to_number(cells[index], mark) for number, cells in rows.items()}
-    for number in (number for number, value in numbers.items() if value is None):
-        raise InputError(
-            f"{path}, line {number}, column '{label}': '{rows[number][index][:40]}' is not a "
-            "number. Correct it, or blank it with spaces."
-        )
-    wanted = QUANTITIES[quantity].units
-    try:
-        return convert(without_fills(np.array(list(numbers.values()))), units or "?", wanted)
-    except ValueError as error:
-        raise InputError(f"{path}, column '{label}': {error}. Give it in {wanted}.") from None

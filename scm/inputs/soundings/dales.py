@@ -3,10 +3,10 @@
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
+import xarray as xr
 
-from scm.bases.soundings.sounding import Sounding, column, numbered_cells, whole_rows
 from scm.inputs.cells import is_value
+from scm.inputs.soundings.text import by_position, numbered_cells, whole_rows
 
 _COLUMNS = {
     "z": ("zf", "m"),
@@ -18,7 +18,7 @@ _COLUMNS = {
 }
 
 
-def read_dales(path: Path, text: str, start: datetime | None) -> Sounding | None:
+def read_dales(path: Path, text: str, start: datetime | None) -> xr.Dataset | None:
     """None, too, for a copy whose heading is not DALES's: its columns are read by their names."""
     if not path.name.lower().startswith("prof.inp"):
         return None
@@ -34,7 +34,7 @@ def read_dales(path: Path, text: str, start: datetime | None) -> Sounding | None
         return None
     table = whole_rows(path, "DALES", rows, len(_COLUMNS))
     columns = {
-        quantity: column(*described, values)
-        for (quantity, described), values in zip(_COLUMNS.items(), table.T, strict=True)
+        quantity: (name, units, values)
+        for (quantity, (name, units)), values in zip(_COLUMNS.items(), table.T, strict=True)
     }
-    return Sounding(path, "DALES profile", columns, np.array([number for number, _ in rows]))
+    return by_position(path, "DALES profile", [number for number, _ in rows], columns)
