@@ -84,8 +84,8 @@ def _errors(members: xr.Dataset) -> tuple[list[Panel], int | None]:
     names = scored_quantities(members)
     panels = [_ranking(members)]
     panels += [_error_by_height(members, name) for name in names]
-    panels += [_error_by_wind(members, name) for name in names[:4]]
-    return panels, None
+    by_wind = 3 + (1 - len(panels)) % 4  # at least three, and enough to fill the last row
+    return panels + [_error_by_wind(members, name) for name in names[:by_wind]], 4
 
 
 def _ranking(members: xr.Dataset) -> Panel:

@@ -10,6 +10,7 @@ from scm.diagnostics.station import ANEMOMETER_HEIGHT
 # By the wind at 10 m. Turbulence is mostly weak in the first class, and sustained in the last.
 WIND_CLASSES = ("under 3 m/s", "3 to 6 m/s", "over 6 m/s")
 _CLASS_LIMITS = (3.0, 6.0)
+_INVERSION_TOP = 40.0  # m; the inversion is taken up to the thermometer nearest to this
 
 
 def wind_class(wind: np.ndarray) -> np.ndarray:
@@ -28,9 +29,12 @@ def mast_conditions(data: xr.Dataset) -> dict[str, Any]:
     speed, theta = np.asarray(speed), np.asarray(theta)
     levels = _reliable(theta)
     base, top = levels[0], levels[-1]
-    free = [k for k in levels[1:] if data.theta_is_scored[:, k].any()] or [top]
-    upper = min(free, key=lambda k: abs(z[k] - ANEMOMETER_HEIGHT))
-    between = f"theta at {z[upper]:g} m less that at {z[base]:g} m"
+    free = (
+        [k for k in levels if data.theta_is_scored[:, k].any()] if "measured_theta" in data else []
+    )
+    upper = min([k for k in free if k > base] or [top], key=lambda k: abs(z[k] - _INVERSION_TOP))
+    lower = next((k for k in levels if 0 < k < upper), base)  # the ground only for want of air
+    between = f"theta at {z[upper]:g} m less that at {_place(z[lower])}"
     shares = _shares_at(ANEMOMETER_HEIGHT, z, np.isfinite(speed))
 
     def at_10_m(values: np.ndarray) -> np.ndarray:
@@ -42,14 +46,18 @@ def mast_conditions(data: xr.Dataset) -> dict[str, Any]:
     return {
         "measured_wind": series(at_10_m(speed), "wind speed at 10 m, at the mast", "m s-1"),
         "run_wind": series(at_10_m(run_speed), "wind speed at 10 m, in the run", "m s-1"),
-        "measured_inversion": series(theta[:, upper] - theta[:, base], between, "K"),
-        "run_inversion": series(run_theta[..., upper] - run_theta[..., base], between, "K"),
+        "measured_inversion": series(theta[:, upper] - theta[:, lower], between, "K"),
+        "run_inversion": series(run_theta[..., upper] - run_theta[..., lower], between, "K"),
         "top_wind": series(speed[:, _reliable(speed)[-1]], "wind speed at the mast's top", "m s-1"),
         "top_theta": series(theta[:, top], "theta at the mast's top", "K"),
         "whole_inversion": series(
-            theta[:, top] - theta[:, base], f"top_theta less theta at {z[base]:g} m", "K"
+            theta[:, top] - theta[:, base], f"top_theta less theta at {_place(z[base])}", "K"
         ),
     }
+
+
+def _place(z: float) -> str:
+    return f"{z:g} m" if z else "the ground"
 
 
 def _reliable(values: np.ndarray) -> np.ndarray:

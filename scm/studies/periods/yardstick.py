@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 ANALOGUES = 15
+_CALM = 0.5  # m/s; a weaker wind is no measure for the others
 
 
 def yardstick(
@@ -17,7 +18,8 @@ def yardstick(
     """Each quantity on (time, z), as the median over the analogues that have it.
 
     Times are alike if their `top_wind` and their `inversion` are, each in units of its standard
-    deviation. θ is taken relative to `top_theta`. All is missing if there is only one period.
+    deviation. The speed is taken as a share of `top_wind`, and θ as a difference from `top_theta`.
+    All is missing if there is only one period.
     """
     traits = np.column_stack([top_wind, inversion])
     traits = np.nan_to_num((traits - np.nanmean(traits, axis=0)) / np.nanstd(traits, axis=0))
@@ -28,9 +30,10 @@ def yardstick(
         by_likeness = others[distance.argsort(axis=1, kind="stable")]
         for name, values in measured.items():
             origin = top_theta if name == "theta" else np.zeros(len(period))
+            unit = np.maximum(top_wind, _CALM) if name == "speed" else np.ones(len(period))
             for level in np.flatnonzero(np.isfinite(values[own]).any(axis=0)):
-                found[name][own, level] = origin[own] + _median_of_first(
-                    (values[:, level] - origin)[by_likeness]
+                found[name][own, level] = origin[own] + unit[own] * _median_of_first(
+                    ((values[:, level] - origin) / unit)[by_likeness]
                 )
     return found
 
