@@ -82,10 +82,14 @@ def _through(x: np.ndarray, y: np.ndarray, look: dict, key: str) -> Curve:
 
 def _errors(members: xr.Dataset) -> tuple[list[Panel], int | None]:
     names = scored_quantities(members)
-    panels = [_ranking(members)]
-    panels += [_error_by_height(members, name) for name in names]
-    by_wind = 3 + (1 - len(panels)) % 4  # at least three, and enough to fill the last row
-    return panels + [_error_by_wind(members, name) for name in names[:by_wind]], 4
+    tall = [name for name in names if _has_profile(members[f"{name}_is_scored"])]
+    panels = [_ranking(members), *(_error_by_height(members, name) for name in tall)]
+    panels += [_error_by_wind(members, name) for name in names]
+    return panels, min(len(panels), 4 if len(panels) <= 12 else 6)
+
+
+def _has_profile(present: xr.DataArray) -> bool:
+    return bool(present.any("time").sum() > 1)
 
 
 def _ranking(members: xr.Dataset) -> Panel:
@@ -152,11 +156,12 @@ def _mast_marks(x: np.ndarray, y: np.ndarray, upright: bool) -> list[Mark]:
 
 def _profiles(members: xr.Dataset) -> tuple[list[Panel], int | None]:
     classes, names = wind_class(members.measured_wind.values), scored_quantities(members)
-    names, panels = names[:_MOST_COLUMNS], []
+    tall = [name for name in names if _has_profile(members[f"measured_{name}"].notnull())]
+    names, panels = (tall or names)[:_MOST_COLUMNS], []
     for number, words in enumerate(WIND_CLASSES):
         if (count := int((classes == number).sum())) >= _FEWEST_VALUES:
             own = members.isel(time=classes == number)
-            titles = [f"wind {words}, {count} times", *[""] * len(names)]
+            titles = [f"{words}, n = {count}", *[""] * len(names)]
             panels += [
                 _composite(own, name, title) for name, title in zip(names, titles, strict=False)
             ]
@@ -232,7 +237,7 @@ def _closures(members: xr.Dataset) -> tuple[list[Panel], int | None]:
 
 GROUPS: dict[str, tuple[Callable[[xr.Dataset], tuple[list[Panel], int | None]], str]] = {
     "errors": (_errors, "errors"),
-    "profiles": (_profiles, "median profiles by class of wind"),
+    "profiles": (_profiles, "median profiles by the wind at 10 m"),
     "transition": (_transition, "from weak to strong turbulence"),
     "closures": (_closures, "every mean, one closure at a time"),
 }

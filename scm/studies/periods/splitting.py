@@ -47,7 +47,7 @@ def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
     """The mast is the `reference`, with any `layout`, or else the case's base."""
     base = base_record(recipe)
     record, files = _record(recipe, base, reference, layout)
-    spans = _named(periods(recipe, record, each), recipe)
+    spans = _named(periods(recipe, record, each), recipe, each)
     usable, skipped, refusals = [], {}, []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -95,11 +95,11 @@ def _record(
     return base, []
 
 
-def _named(spans: list[Period], recipe: Recipe) -> dict[str, Period]:
-    """By the local date on which each begins, or if dates repeat, by its start in UTC."""
+def _named(spans: list[Period], recipe: Recipe, each: Any) -> dict[str, Period]:
+    """A night or a day by the local date on which it begins, and any other by its start in UTC."""
     ahead = timedelta(hours=((site_longitude(recipe) + 180) % 360 - 180) / 15)
     by_date = {f"{span.start + ahead:%Y-%m-%d}": span for span in spans}
-    if len(by_date) == len(spans):
+    if each in ("night", "day") and len(by_date) == len(spans):
         return by_date
     return {f"{span.start:%Y-%m-%dT%H:%M}": span for span in spans}
 
