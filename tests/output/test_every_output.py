@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
+from analytic_mast import write_mast
 
 import scm
 from scm.cli import COMMANDS
@@ -21,6 +22,7 @@ WRITERS = {
     "run": "run gabls1 --set output.heights=[10,40] -o a.nc",
     "compare": "compare gabls1 --closures sorbjan,tke -o .",
     "suite": "compare gabls1 andren1994 --closures sorbjan -o .",
+    "periods": "compare input/site.yaml --each night --closures sorbjan -o .",
     "sweep": "sweep gabls1 --vary surface.z0m=0.1,0.2 --workers 1 -o a.nc",
     "converge": "converge gabls1 -o a.nc",
     "run_diagnosis": "diagnose input/run.nc -o a.nc",
@@ -73,6 +75,7 @@ def test_every_kind_is_tried():
 def test_the_file_meets_cf_and_no_plot_draws_nothing(kind, scm_command):
     Path("input").mkdir()
     Path("input/mast.csv").write_text(MAST)
+    write_mast(Path("input"))
     scm.run("gabls1").to_netcdf("input/run.nc")
     status, _, errors = scm_command(*WRITERS[kind].split(), "--no-plot")
     assert status == 0, errors

@@ -1,6 +1,7 @@
 """Figures of closures against a mast: their errors, their profiles, and their weak turbulence."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -95,7 +96,7 @@ def _has_profile(present: xr.DataArray) -> bool:
 def _ranking(members: xr.Dataset) -> Panel:
     rows, own = np.arange(members.sizes["closure"]), f"{YARDSTICK}overall_error"
     marks: list[Mark] = [
-        Interval(tuple(members.overall_error_interval.values.T), rows),
+        Interval(tuple(members.overall_error_interval.values), rows),
         Points(members.overall_error, rows),
     ]
     if np.isfinite(members[own]):
@@ -140,18 +141,16 @@ def _quartiles(values: np.ndarray) -> np.ndarray:
     )
 
 
-def _mast_marks(x: np.ndarray, y: np.ndarray, upright: bool) -> list[Mark]:
-    """The values are `x` if the line is `upright`, and else `y`. They hold three quartiles."""
-    (low, middle, high), along = (x.T, y) if upright else (y.T, x)
-    known = np.isfinite(middle + along)
-    band, line = [(low[known], high[known]), along[known]], [middle[known], along[known]]
-    if not upright:
-        band, line = band[::-1], line[::-1]
-    shade = Band if known.sum() > 1 else Interval
+def _mast_marks(quartiles: np.ndarray, along: np.ndarray, upright: bool) -> list[Mark]:
+    """The mast's median and middle half, at heights if `upright`, and else at winds."""
+    known = np.isfinite(quartiles[:, 1])
+    (low, middle, high), along = quartiles[known].T, along[known]
+    line = (middle, along) if upright else (along, middle)
+    band = ((low, high), along) if upright else (along, (low, high))
     return [
-        shade(*band, key="its middle half"),
         Curve(*line, REFERENCE | {"marker": "o", "ms": 3.5}, key="mast, median"),
-    ][::-1]
+        Band(*band, key="its middle half"),
+    ]
 
 
 def _profiles(members: xr.Dataset) -> tuple[list[Panel], int | None]:
@@ -182,7 +181,7 @@ def _composite(members: xr.Dataset, name: str, title: str) -> Panel:
 
 def _responses(members: xr.Dataset) -> list[tuple[Axis, np.ndarray, np.ndarray]]:
     """The inversion, and the turbulence nearest to 10 m: at the mast, and in each run."""
-    found = []
+    found: list[Any] = []
     if np.any(members.measured_inversion.fillna(0)):
         words = members.measured_inversion.long_name.replace("theta", "θ")
         series = members.measured_inversion.values, members.run_inversion.values
@@ -191,8 +190,8 @@ def _responses(members: xr.Dataset) -> list[tuple[Axis, np.ndarray, np.ndarray]]
         counts, z = members[f"{name}_is_scored"].sum("time").values, members.z.values
         level = int(np.where(counts >= counts.max() / 2, abs(z - 10), np.inf).argmin())
         place = f"at {z[level]:g} m" if level else "at the ground"
-        series = (members[f"{who}_{name}"].values[..., level] for who in ("measured", "run"))
-        found.append((axis_of(name, words=f"{quantity(name).heading} {place}"), *series))
+        values = (members[f"{who}_{name}"].values[..., level] for who in ("measured", "run"))
+        found.append((axis_of(name, words=f"{quantity(name).heading} {place}"), *values))
     return found
 
 
@@ -212,7 +211,7 @@ def _transition(members: xr.Dataset) -> tuple[list[Panel], int | None]:
     middles, panels = (edges[1:] + edges[:-1]) / 2, []
     for axis, measured, runs in _responses(members)[:4]:
         medians = [binned(*own)[:, 1] for own in zip(members.run_wind.values, runs, strict=True)]
-        marks = _mast_marks(middles, binned(members.measured_wind.values, measured), upright=False)
+        marks = _mast_marks(binned(members.measured_wind.values, measured), middles, upright=False)
         panels.append(
             scatter(x, axis, marks + _closure_curves(members, middles, np.array(medians)))
         )

@@ -29,7 +29,7 @@ def periods_text(data: xr.Dataset, count: int | None = None) -> str:
 def verdict(data: xr.Dataset) -> str:
     """Which closure is best, how sure that is, and how it stands against the yardstick."""
     data = ranked(data)
-    names, low = full_names(data), data.rank_interval.values[:, 0]
+    names, low = full_names(data), data.rank_interval.values[0]
     words = []
     if (data.status == DONE).sum() > 1:
         words.append(f"{names[0]} ranks first")
@@ -65,14 +65,14 @@ def _cell(value: float, bounds: Iterable[float] | None, digits: int = 2) -> str:
 
 def _column(data: xr.Dataset, key: str, intervals: bool = True, **where: int) -> list[str]:
     """A score of each closure, and then the yardstick's."""
-    cells = []
+    cells: list[str] = []
     for name in (key, YARDSTICK + key):
         if name not in data:
             return [*cells, ""]
         values, bounds = (data[each].isel(where).values for each in (name, f"{name}_interval"))
         cells += [
             _cell(value, ends if intervals else None, 0 if key == "rank" else 2)
-            for value, ends in zip(np.ravel(values), bounds.reshape(-1, 2), strict=True)
+            for value, ends in zip(np.ravel(values), bounds.reshape(2, -1).T, strict=True)
         ]
     return cells
 

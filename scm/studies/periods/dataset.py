@@ -1,6 +1,6 @@
 """The runs on a mast's periods as one Dataset: the values side by side, and then their scores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -58,7 +58,8 @@ def _coordinates(split: Split, periods: Sequence[ScoredPeriod], runs: Runs) -> d
     dates = np.concatenate([period.scorer.dates for period in periods]).astype("datetime64[ns]")
     places = {name: number for number, name in enumerate(split.spans)}
     numbers = [places[period.name] for period in periods for _ in period.scorer.dates]
-    labels = {"closure": runs, "period": split.spans, "wind_class": WIND_CLASSES, "bound": BOUNDS}
+    labels: dict[str, Iterable[str]] = {"closure": runs, "period": split.spans}
+    labels |= {"wind_class": WIND_CLASSES, "bound": BOUNDS}
     return {name: label_coordinate(name, values) for name, values in labels.items()} | {
         "time": ("time", dates, COORDINATES["time"], _clock(split)),
         "period_index": (

@@ -9,7 +9,6 @@ import xarray as xr
 
 from scm.bases.mast.periods import SPIN_UP
 from scm.case import Case
-from scm.case.varying import sample
 from scm.output.result import Result
 from scm.studies.periods.measures import MEASURES, scaled_error, weights
 from scm.studies.references.profiles import Reference
@@ -18,6 +17,7 @@ from scm.studies.scoring.scores import Scorer
 from scm.thermodynamics import heat_flux_per_wtheta
 
 Profiles = Mapping[str, np.ndarray]  # on (time, z)
+_USUAL_THETA = 288.0  # K; it matters only if the mast has no thermometer
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -103,8 +103,8 @@ def _profiles(record: xr.Dataset, case: Case) -> dict[str, np.ndarray]:
     )
     if all(f"sigma_{part}" in record for part in "uvw"):
         del aloft["tke"]  # it would say the same again
-    theta = np.nanmean(sample(case.initial.theta, np.zeros(1), record.z.values))
-    per_wtheta = heat_flux_per_wtheta(case.site.surface_pressure, theta)
+    theta = np.nanmedian(np.append(aloft["theta"], _USUAL_THETA))  # for the air's density
+    per_wtheta = heat_flux_per_wtheta(case.site.surface_pressure, float(theta))
     ground = {
         "theta": series("surface_theta"),
         "ustar": np.where(series("surface_ustar") > 0, series("surface_ustar"), np.nan),

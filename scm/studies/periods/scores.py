@@ -114,7 +114,8 @@ def _with_bounds(
 ) -> dict[str, Any]:
     """The last axis of `values` holds a value and its bounds."""
     meaning = f"{resampling.CONFIDENCE * 100:g} % confidence interval of {name}"
+    values = np.moveaxis(values, -1, 0)
     return {
-        name: (dims, values[..., 0], attrs),
-        f"{name}_interval": ((*dims, "bound"), values[..., 1:], attrs | {"long_name": meaning}),
+        name: (dims, values[0], attrs),
+        f"{name}_interval": (("bound", *dims), values[1:], attrs | {"long_name": meaning}),
     }

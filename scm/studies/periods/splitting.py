@@ -46,7 +46,7 @@ class Split:
 def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
     """The mast is the `reference`, with any `layout`, or else the case's base."""
     base = base_record(recipe)
-    record, files = _record(recipe, base, reference, layout)
+    record, own_files = _record(recipe, base, reference, layout)
     spans = _named(periods(recipe, record, each), recipe, each)
     usable, skipped, refusals = [], {}, []
     with warnings.catch_warnings(record=True) as caught:
@@ -68,7 +68,7 @@ def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
         raise _none_usable(skipped, refusals)
     _warn_once([str(warning.message) for warning in caught])
     first = usable[0].case
-    mast, files = record.attrs["observations"], (*first.files, *files)
+    mast, files = record.attrs["observations"], (*first.files, *own_files)
     return Split(first.name, str(each), mast, base is not None, spans, usable, skipped, files)
 
 
@@ -78,7 +78,7 @@ def _record(
     """The mast's record, and the files that the case itself does not name."""
     if reference is not None:
         given = reference if isinstance(reference, list | tuple) else [reference]
-        sources = [
+        sources: list[Any] = [
             source
             for one in given
             for source in ([one] if isinstance(one, xr.Dataset) else listed_files(one))
@@ -105,8 +105,9 @@ def _named(spans: list[Period], recipe: Recipe, each: Any) -> dict[str, Period]:
 
 
 def _none_usable(skipped: dict[str, str], refusals: list[InputError]) -> InputError:
-    if len(refusals) == len(skipped) and len(set(map(str, refusals))) == 1:
-        return refusals[0]  # the fault is the case's, and not a period's
+    general = [error for error in refusals if not isinstance(error, PeriodError)]
+    if len(set(map(str, general))) == 1:
+        return general[0]  # the fault is the case's, and not a period's
     name, reason = next(iter(skipped.items()))
     first = refusals[0] if refusals else f"{name}: {reason}. See `scm inspect`."
     return InputError(f"none of the {len(skipped)} periods can be scored. For example, {first}")

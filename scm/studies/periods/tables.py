@@ -51,7 +51,7 @@ def score_table(data: xr.Dataset) -> pd.DataFrame:
     columns = {"closure": data.closure.values}
     for name in ("rank", "overall_error", *scores):
         units = "" if data[name].units == "1" else f" ({data[name].units})"
-        low, high = data[f"{name}_interval"].values.T
+        low, high = data[f"{name}_interval"].values
         columns |= {name + units: data[name].values}
         columns |= {f"{name}_low{units}": low, f"{name}_high{units}": high}
     counts = [name for outcome in OUTCOMES if (name := f"fog_{outcome}") in data]

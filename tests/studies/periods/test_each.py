@@ -1,4 +1,4 @@
-"""Closures on each period of a made-up mast. Scores are recomputed from the pairs or single runs."""
+"""Closures on each period of a made-up mast. Scores are recomputed from pairs or single runs."""
 
 from pathlib import Path
 
@@ -155,7 +155,7 @@ def test_a_mast_judges_nights_from_era5(site, tmp_path):
     files = [flow.write_levels(tmp_path / "levels.nc", hours=hours)]
     files.append(flow.write_surface(tmp_path / "surface.nc", hours=hours))
     case = {"base": [str(file) for file in files], "site": SITE}
-    result = scm.compare(case, ["sorbjan"], reference=site.with_name("mast.csv"), each="night")
+    result = scm.compare(case, ["sorbjan"], reference=site.with_name("nights.csv"), each="night")
     assert result.scored.values.tolist() == [1, 1, 0, 0, 0, 0]  # the files end on 4 June at 02:00
     assert pair_table(result).query("quantity == 'speed'").z.max() == 60
 
@@ -167,7 +167,7 @@ def test_a_mast_judges_nights_from_era5(site, tmp_path):
         (["SITE", "--each", "nite"], "night, day, or a length"),
         (["--suite", "les", "--each", "night"], "a suite has none"),
         (["SITE", "SITE", "--each", "night"], "one case at a time"),
-        (["SITE", "--each", "night", "--set", "grid.levles=3"], "grid.levels"),
+        (["SITE", "--each", "night", "--set", "grid.levles=3"], "unknown key"),
     ],
 )
 def test_bad_requests_are_explained(site, scm_command, words, message):
