@@ -2,29 +2,28 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from scm.bases import earlier_run
 from scm.bases.arrays import plain_value
 from scm.bases.case_draft import CaseDraft, Profiles
 from scm.bases.layer import is_dataset
-from scm.bases.soundings.initial import initial_profiles
-from scm.bases.table_values import HEIGHT_COLUMNS, read_varying_column
+from scm.bases.mast import keys
+from scm.bases.mast.files import Mast, read_column, records_of
+from scm.bases.soundings.initial import column_profile, initial_profiles
+from scm.bases.table_values import as_written, has_records, profile_heights
 from scm.case.fields import Kind
 from scm.case.keys import Initial
 from scm.case.schema import Case
 from scm.case.varying_keys import field_types
 from scm.errors import InputError, suggest
-from scm.inputs import read_table
 from scm.inputs.file_names import listed_files
-from scm.inputs.netcdf import open_netcdf, output_kind
+from scm.inputs.formats import product_kind
+from scm.inputs.formats.table import read_table
+from scm.inputs.reader import looks_like_tower
 from scm.inputs.soundings import read_known_format, read_named_columns
 from scm.inputs.text import is_netcdf
-from scm.inputs.times import TIME_COLUMNS
 from scm.parameters import ParameterError
-
-if TYPE_CHECKING:
-    from scm.bases.mast.files import Mast
 
 # A case's surface pressure may differ from its sounding's by this share without comment.
 _PRESSURE_SLACK = 0.005
@@ -82,12 +81,10 @@ class _Files:
         self.draft.files = tuple(dict.fromkeys((*self.draft.files, *paths, *layouts)))
         return paths
 
-    def mast(self, given: dict[str, Any]) -> "Mast":
-        from scm.bases.mast.files import Mast  # it imports xarray
-
+    def mast(self, given: dict[str, Any], of_air: bool = True) -> Mast:
         paths, layout = self.paths(given), given.get("layout")
-        if (name := repr((paths, layout))) not in self._masts:
-            self._masts[name] = mast = Mast(paths, layout, self.draft)
+        if (name := repr((paths, layout, of_air))) not in self._masts:
+            self._masts[name] = mast = Mast(paths, layout, self.draft, of_air)
             if mast.surface_pressure:
                 defaults = {"site.surface_pressure": mast.surface_pressure}
                 _take_defaults(mast.name, defaults, self.draft)
@@ -98,23 +95,33 @@ def _varying(given: dict[str, Any], kind: Kind, key: str, files: _Files) -> dict
     """`{file, ...}` as `{time, z, values}`."""
     paths, draft = files.paths(given), files.draft
     _check_keys(given, kind, key)
-    plain = len(paths) == 1 and given.keys().isdisjoint(_RECORD_KEYS)
-    if plain and "column" in given and not draft.read(is_netcdf, paths[0]):
-        return read_varying_column(draft.read(read_table, paths[0]), given, kind, draft)
-    from scm.bases.mast import keys
-    from scm.bases.mast.files import read_variable
-
     if "column" in given:
-        records = read_variable(paths, given, key, draft)
-        return keys.shaped(records, key, given, kind, draft)
+        return _from_column(paths, given, kind, key, draft)
     if key not in keys.QUANTITY_OF or given.keys() & {"units", "time_units", "time", "z"}:
         hint = " For one level of a mast, write `height` in place of `z`." * ("z" in given)
         raise ParameterError(key, _WHICH_COLUMN + hint)
     try:
-        mast = files.mast(given)
+        mast = files.mast(
+            given, "height" in given or not key.startswith(("surface.", "radiation."))
+        )
     except InputError as error:
         raise InputError(f"{error}\nIf it is not a mast's file, {_WHICH_COLUMN}") from None
     return keys.mast_value(mast, key, given, kind, draft)
+
+
+def _from_column(
+    paths: list[Path], given: dict[str, Any], kind: Kind, key: str, draft: CaseDraft
+) -> dict[str, Any]:
+    """One table of instants is taken as it stands. Any other files are a mast's records."""
+    plain = len(paths) == 1 and given.keys().isdisjoint(_RECORD_KEYS)
+    plain = plain and not draft.read(is_netcdf, paths[0])
+    if plain and (z := profile_heights(draft.read(read_table, paths[0]), given, kind)):
+        return column_profile(paths[0], given | {"z": z}, kind.parameter, draft)
+    data = read_column(paths, given, key, "z" in kind.axes or not plain, draft)
+    records = records_of(data, "values", str(given["column"]), draft, given)
+    if plain and "stamps" not in data.attrs:
+        return as_written(data, records, given, kind, draft)
+    return keys.shaped(records, key, given, kind, draft)
 
 
 def _restart(node: Any, draft: CaseDraft) -> Any:
@@ -190,38 +197,22 @@ def _read_profiles(given: dict[str, Any], wanted: set[str], files: _Files) -> tu
     """The name of `initial.file` for messages, and what it gives."""
     (path, *more), draft = files.paths(given), files.draft
     if not more and given.keys().isdisjoint(_MAST_KEYS):
-        if draft.read(_is_output, path):
+        if draft.read(product_kind, path):
             return str(path), earlier_run.final_profiles(path, draft)
         sounding = draft.read(read_known_format, path, draft.value("start"))
         if sounding is None and not _is_mast(path, draft):
             sounding = draft.read(read_named_columns, path)
         if sounding is not None:
             return str(path), initial_profiles(sounding, wanted, draft)
-    from scm.bases.mast.keys import mast_profiles
-
     mast = files.mast(given)
-    return mast.name, mast_profiles(mast, wanted, given, draft)
-
-
-def _is_output(path: Path) -> bool:
-    if not is_netcdf(path):
-        return False
-    with open_netcdf(path) as dataset:
-        return output_kind(dataset) is not None
+    return mast.name, keys.mast_profiles(mast, wanted, given, draft)
 
 
 def _is_mast(path: Path, draft: CaseDraft) -> bool:
     """Whether the file has records of fixed heights, and not one profile."""
-    if not (netcdf := draft.read(is_netcdf, path)):
-        table = draft.read(read_table, path)
-        z, time = table.find(*HEIGHT_COLUMNS), table.find(*TIME_COLUMNS)
-        if z:
-            repeated = len(set(table.text(z))) <= len(table) / 2
-            return bool(repeated and time and len(set(table.text(time))) > 1)
-        if time:
-            return True
-    from scm.inputs.tower import looks_like_tower
-
+    netcdf = draft.read(is_netcdf, path)
+    if not netcdf and (found := has_records(draft.read(read_table, path))) is not None:
+        return found
     found = draft.read(looks_like_tower, path)
     if not found and netcdf:
         raise InputError(

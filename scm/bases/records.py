@@ -10,14 +10,14 @@ import numpy as np
 
 from scm.bases.case_draft import CaseDraft
 from scm.errors import InputError
+from scm.inputs.wanted import SLOWEST_SENSOR
 from scm.parameters import Parameter
 
 # Forcing is kept this long after the run, in s, so that the stored case can be continued.
 SPARE_TIME = 86400.0
 _SPAN = Parameter(units="s", minimum=0, maximum=1e9)
 _HEIGHT = Parameter(units="m", above=0, maximum=1e5)
-# A sensor may report less often than its file has rows, but at least this often, in s.
-SLOWEST_SENSOR = 3600.0
+_SLOWEST_STEP = SLOWEST_SENSOR / np.timedelta64(1, "s")
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,16 @@ def setting(given: Mapping[str, Any], key: str) -> float | None:
         raise InputError(f"{key}: {error}") from None
 
 
-def as_table(records: Records, given: Mapping[str, Any], draft: CaseDraft) -> dict[str, Any]:
-    """`{time, z, values}` over the run, or over one period if the keys `given` have `repeat`."""
+def as_table(
+    records: Records, given: Mapping[str, Any], draft: CaseDraft, lowest: float = 0.0
+) -> dict[str, Any]:
+    """`{time, z, values}` over the run, or over one period if the keys `given` have `repeat`.
+
+    The run uses no value below the height `lowest`.
+    """
     period = setting(given, "repeat")
     needed = period or draft.value("duration") or 0.0
+    records = _used_levels(records, (lowest, draft.lid or np.inf), needed, given, draft)
     time, z, values = _bridged(records, needed, 0.0 if period else SPARE_TIME, given, draft)
     table = {"time": time, "values": values[:, 0]}
     if z is not None and len(z) > 1:
@@ -56,6 +62,7 @@ def as_table(records: Records, given: Mapping[str, Any], draft: CaseDraft) -> di
 
 def as_profile(records: Records, given: Mapping[str, Any], draft: CaseDraft) -> dict[str, Any]:
     """`{z, values}` at the start of the run."""
+    records = _used_levels(records, (0.0, draft.kept_height), 0.0, given, draft)
     time, z, values = _bridged(records, 0.0, 0.0, given, draft)
     return {"z": z, "values": np.array([np.interp(0.0, time, level) for level in values.T])}
 
@@ -64,10 +71,16 @@ def at_height(
     records: Records, height: float, given: Mapping[str, Any], draft: CaseDraft
 ) -> dict[str, Any]:
     """`{time, values}`, linear in ln z between the two nearest levels."""
-    if (z := records.z) is None:
+    if records.z is None:
         raise InputError(f"{records.label} has no heights. Remove `height`.")
-    if (same := np.isclose(z, height, rtol=1e-3)).any():
-        return as_table(records.levels([same.argmax()]), given, draft)
+    measured, needed = records.z, setting(given, "repeat") or draft.value("duration") or 0.0
+    if (same := np.isclose(measured, height, rtol=1e-3)).any():
+        height = measured[same.argmax()]
+    if measured[0] <= height <= measured[-1]:
+        records = _used_levels(records, (height, height), needed, given, draft)
+    z = np.asarray(records.z)
+    if height in z:
+        return as_table(records.levels(z == height), given, draft)
     if not z[0] < height < z[-1]:
         raise InputError(
             f"{records.label} is known at {heights_text(z)}, and not at {height:g} m. "
@@ -89,7 +102,6 @@ def _bridged(
 ) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
     """Times that cover 0 to `needed`, and up to `spare` more; the levels; and their values."""
     start, max_gap = draft.value("start"), setting(given, "max_gap") or 0.0
-    records = _working_levels(records, needed, draft)
     time, known = records.time, np.isfinite(records.values)
     end = needed + spare
     for level, good in enumerate(known.T):
@@ -110,23 +122,35 @@ def _bridged(
     return time, records.z, np.transpose(values)
 
 
-def _working_levels(records: Records, needed: float, draft: CaseDraft) -> Records:
-    """Without the levels that have no value during the run, as long as others have."""
+def _used_levels(
+    records: Records,
+    heights: tuple[float, float],
+    needed: float,
+    given: Mapping[str, Any],
+    draft: CaseDraft,
+) -> Records:
+    """The levels that span these heights, without those that are dead throughout the run."""
     time, known = records.time, np.isfinite(records.values)
     if not known.any():
         raise InputError(f"{records.label} has no values, only gaps. Check the file.")
-    if records.z is None:
+    if (z := records.z) is None:
         return records
-    reach = max(usual_step(time), SLOWEST_SENSOR)
-    working = known[(time >= -reach) & (time <= needed + reach)].any(axis=0)
-    if not working.any():
-        return records.levels(known.any(axis=0))
-    if (idle := known.any(axis=0) & ~working).any():
+    max_gap, dead = setting(given, "max_gap") or 0.0, ~known.any(axis=0)
+    for level in np.flatnonzero(~dead):
+        before, after, length = _gaps(time[known[:, level]], usual_step(time), needed).T
+        covers_run = (before < 0) & (after > needed)
+        dead[level] = (covers_run & (length > max_gap + 1)).any()
+    if dead.all():  # the gap is then reported, with its remedy
+        dead = ~known.any(axis=0)
+    lowest = z[~dead & (z <= heights[0])].max(initial=-np.inf)
+    highest = z[~dead & (z >= heights[1])].min(initial=np.inf)
+    spanned = (lowest <= z) & (z <= highest)
+    if (idle := dead & spanned).any():
         draft.warnings.append(
-            f"{records.label} has no values at {heights_text(records.z[idle])} "
+            f"{records.label} has no values at {heights_text(z[idle])} "
             f"{'during' if needed else 'at the start of'} the run. The other heights are used."
         )
-    return records.levels(working)
+    return records.levels(spanned & ~dead)
 
 
 def usual_step(time: np.ndarray) -> float:
@@ -138,7 +162,7 @@ def _gaps(time: np.ndarray, file_step: float, needed: float) -> np.ndarray:
 
     A record stands for one step on either side, so the first and last may be held that far.
     """
-    step = min(usual_step(time) or file_step, max(file_step, SLOWEST_SENSOR))
+    step = min(usual_step(time) or file_step, max(file_step, _SLOWEST_STEP))
     lengths = np.diff([min(time[0], 0.0), *time, max(time[-1], needed)]) - step
     gaps = np.column_stack([[-np.inf, *time], [*time, np.inf], lengths])
     jitter = np.pad(np.full(len(time) - 1, step / 2), 1)

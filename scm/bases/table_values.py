@@ -1,138 +1,93 @@
-"""A profile, a series or a time-height table from the columns of a table file."""
+"""A key's value from one column of a table that is given as it stands, with no gap to bridge."""
 
 from collections.abc import Mapping
-from datetime import datetime, time
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from scm.bases import levels
 from scm.bases.case_draft import CaseDraft
-from scm.bases.soundings.initial import column_profile
+from scm.bases.records import Records
+from scm.bases.soundings.rows import check_value
 from scm.case.fields import Kind
 from scm.errors import InputError
-from scm.inputs import Table
-from scm.inputs.quantities import names
+from scm.inputs.reader import origin
 from scm.inputs.times import TIME_COLUMNS
+from scm.inputs.variables import find, require, texts
+from scm.quantities import QUANTITIES
 
-HEIGHT_COLUMNS = (*names("z"), *names("altitude"))
+_ALTITUDES = QUANTITIES["altitude"].names()
+HEIGHT_COLUMNS = ("z", *QUANTITIES["z"].names(), *_ALTITUDES)
 
 
-def read_varying_column(
-    table: Table, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
-) -> dict[str, Any]:
-    """`{file, column, ...}` as `{time, z, values}` in SI units."""
-    header = table.require(str(given["column"]))
-    units = None if given.get("units") is None else str(given["units"])
-    values = table.numbers(header, kind.parameter.units, units)
-    named = {axis: table.require(str(given[axis])) for axis in kind.axes if axis in given}
-    if "z" in kind.axes and "z" not in named and (found := table.find(*HEIGHT_COLUMNS)):
-        named["z"] = found
-    is_sonde = "z" in named and named["z"] == table.find(*names("altitude"))
+def profile_heights(table: xr.Dataset, given: Mapping[str, Any], kind: Kind) -> str | None:
+    """The column of heights, if the table gives the key one profile."""
+    if "z" not in kind.axes or "time" in given:
+        return None
+    z = require(table, str(given["z"])) if "z" in given else find(table, *HEIGHT_COLUMNS)
+    if "time" not in kind.axes and z is None:
+        raise InputError(
+            f"{table.encoding['source']} has no column z. Its columns are: "
+            f"{', '.join(map(str, list(table)[:40]))}. Name the one to use, as in `z: NAME`."
+        )
     # A sonde's rows each have a time, but make one profile.
-    seeks_time = "time" in kind.axes and "time" not in named and not is_sonde
-    found = table.find(*TIME_COLUMNS) if seeks_time else None
-    if found and not ("z" in named and len(set(table.text(found))) == 1):
-        named["time"] = found
-    if not named:
+    if z and "time" in kind.axes and z != find(table, *_ALTITUDES):
+        time = find(table, *TIME_COLUMNS)
+        if time and len(set(texts(table[time]))) > 1:
+            return None
+    if z and "time_units" in given:
         raise InputError(
-            f"{table.path} has no column {' or '.join(kind.axes)}. Its columns are: "
-            f"{', '.join(table.headers[:40])}. Name the one to use, as in `{kind.axes[0]}: NAME`."
+            f"{table.encoding['source']} has no times for `time_units`. Remove that key."
         )
-    if "time_units" in given and "time" not in named:
-        raise InputError(f"{table.path} has no times for `time_units`. Remove that key.")
-    if "time" not in named:
-        return column_profile(table.path, dict(given) | {"z": named["z"]}, kind.parameter, draft)
-    z = table.numbers(named["z"], "m") if "z" in named else None
-    times = _seconds(table, named["time"], given.get("time_units"), draft.value("start"))
-    if z is not None and "z" not in given and np.ptp(z) == 0:  # an instrument's height
-        z = None
-    rows = _arranged(table, times, z)
-    needed = np.inf if "repeat" in given else draft.value("duration") or 0
-    rows = _whole_stretch(table, header, times, values, rows, needed)
-    axes = {"time": times[rows[:, 0]]} | ({} if z is None else {"z": z[rows[0]]})
-    rows = rows[:, 0] if z is None else rows
-    levels.check_range(table, header, values, rows.ravel(), kind.parameter)
-    return axes | {"values": values[rows]} | {k: given[k] for k in given.keys() & {"repeat"}}
+    return z
 
 
-def _seconds(table: Table, header: str, units: Any, start: datetime | None) -> np.ndarray:
-    """Times from the start of the run."""
-    cells = table.text(header)
-    clock = ":" in cells[0]
-    if units is None and table.units(header) is None and not clock:
-        try:
-            # Bare numbers are seconds only if they can be: a series includes the run's start.
-            if ((seconds := table.numbers(header)) <= 0).any():
-                return seconds
-        except InputError:
-            pass  # dates
-    date = table.find("date")
-    if clock and len(cells[0]) < 12 and date not in (None, header):
-        times = table.times(str(date), clock=header)
-    else:
-        times = table.times(header, units=None if units is None else str(units))
-    if times.dtype.kind == "M":
-        if start is None:
-            raise InputError(
-                f"{table.path}, column '{header}': it holds dates, but the case has no `start`. "
-                f"Add one, such as `start: {str(times[0])[:16].replace('T', ' ')}`."
-            )
-        times = times - np.datetime64(start, "ns")
-    elif clock and start is not None and start.time() != time():
-        raise InputError(
-            f"{table.place(0)}, column '{header}': '{cells[0]}' could be a time of day or the time "
-            "since the start. Give dates with the times, or numbers with a unit, as in 'time (h)'."
-        )
-    return times / np.timedelta64(1, "s")
-
-
-def _arranged(table: Table, times: np.ndarray, z: np.ndarray | None) -> np.ndarray:
-    """Row numbers as (time, z)."""
-    for what, points in {"time": times, "height": z}.items():
-        if points is not None and np.isnan(points).any():
-            place = table.place(int(np.isnan(points).argmax()))
-            raise InputError(f"{place}: its {what} is missing. Fill it in, or remove the row.")
+def has_records(table: xr.Dataset) -> bool | None:
+    """True for records at fixed heights, False for one profile, None with neither axis."""
+    z, time = find(table, *HEIGHT_COLUMNS), find(table, *TIME_COLUMNS)
     if z is None:
-        rows = np.argsort(times, kind="stable")
-        levels.check_distinct(table, "time", times, rows)
-        return rows[:, None]
-    rows, heights = np.lexsort((z, times)), np.unique(z)
-    wrong = z[rows] != np.resize(heights, len(rows))
-    if not wrong.any() and len(rows) % len(heights) == 0:
-        grid = rows.reshape(-1, len(heights))
-        wrong = (times[grid] != times[grid[:, :1]]).ravel()
-        if not wrong.any():
-            return grid
-    raise InputError(
-        f"{table.place(rows[wrong.argmax() if wrong.any() else -1])}: the heights differ between "
-        "times. Give one row for every time and height, or remove the column of times or heights."
-    )
+        return True if time else None
+    repeated = len(set(texts(table[z]))) <= table[z].size / 2
+    return bool(repeated and time and len(set(texts(table[time]))) > 1)
 
 
-def _whole_stretch(
-    table: Table,
-    header: str,
-    times: np.ndarray,
-    values: np.ndarray,
-    rows: np.ndarray,
-    duration: float,
-) -> np.ndarray:
-    """The rows from the start to the first gap after the run. A gap within it is never filled."""
-    if np.isfinite(duration):  # a series that repeats is needed whole
-        rows = rows[max(int(np.searchsorted(times[rows[:, 0]], 0, "right")) - 1, 0) :]
-    if len(rows) < 2:
+def as_written(
+    data: xr.Dataset, records: Records, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
+) -> dict[str, Any]:
+    """`{time, z, values}` from the start to the first gap after the run.
+
+    The rows are the nodes of straight lines, so they may be any distance apart.
+    """
+    time, z, repeats = records.time, records.z, "repeat" in given
+
+    def place(row: int, level: int = 0) -> str:
+        return origin(data, "values", data.time.values[row], None if z is None else z[level])
+
+    first = 0 if repeats else max(int(np.searchsorted(time, 0, "right")) - 1, 0)
+    if first == len(time) - 1:
         raise InputError(
-            f"{table.place(rows[0, 0])}: the times end here, at or before the start of the run. "
+            f"{place(first)}: the times end here, at or before the start of the run. "
             "Check `start` and the times."
         )
-    gaps = np.isnan(values[rows])
-    if not gaps.any():
-        return rows
-    first = int(gaps.any(axis=1).argmax())
-    if first > 1 and times[rows[first - 1, 0]] >= duration:
-        return rows[:first]
-    raise InputError(
-        f"{table.place(rows[first, gaps[first].argmax()])}, column '{header}': a value is missing "
-        "within the run. Fill it in, or bridge such gaps with `max_gap: 1 h` beside `file`."
-    )
+    values = records.values[first:]
+    if len(gaps := np.argwhere(np.isnan(values))):
+        row, level = gaps[0]
+        if repeats or row < 2 or time[first + row - 1] < (draft.value("duration") or 0):
+            heights = " Check too that no heights differ between times." * (values.shape[1] > 1)
+            raise InputError(
+                f"{place(first + row, level)}: a value is missing within the run. Fill it in, or "
+                f"bridge such gaps with `max_gap: 1 h` beside `file`.{heights}"
+            )
+        values = values[:row]
+    for index in (values.argmin(), values.argmax()):
+        row, level = np.unravel_index(index, values.shape)
+        check_value(
+            values[row, level],
+            kind.parameter,
+            place(first + int(row), int(level)),
+            str(given["column"]),
+        )
+    table = {"time": time[first : first + len(values)], "values": values[:, 0]}
+    if z is not None and (len(z) > 1 or "z" in given):  # a lone height is the instrument's
+        table |= {"z": z, "values": values}
+    return table | ({"repeat": given["repeat"]} if repeats else {})

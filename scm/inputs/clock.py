@@ -173,7 +173,7 @@ def _without_times(raw: xr.Dataset, series: list[Series], is_long: bool) -> Cloc
 def _question_seconds(series: Series, ends: list[Series], reading: Reading) -> None:
     """Times with no unit are seconds. Unless they plainly are, that gets a warning."""
     numbers = np.concatenate([each.numbers for each in ends or [series]])
-    if not (remedy := doubt_about_seconds(series, numbers)):
+    if not (remedy := doubt_about_seconds(series, numbers)) or reading.for_a_run:
         return
     if reading.averaging:
         raise InputError(f"{place(series.data)}: averaging needs the unit of time. {remedy}")
@@ -292,7 +292,10 @@ def _warn_of_steps_back(clock: Clock, z: np.ndarray | None) -> None:
     if z is not None:
         steps[np.diff(z[rows]) != 0] = 0
     back = rows[1:][steps < 0]
-    if not len(back) or (len(back) > 1 and not (steps > 0).any()):
+    is_counted = clock.time.dtype.kind == "m" and not clock.on_clock
+    # Two times of day, such as 23:00 and 00:00, are too few to show that.
+    is_reversed = not (steps > 0).any() and (len(back) > 1 or is_counted)
+    if not len(back) or is_reversed:
         return
     warnings.warn(
         f"{clock.place(int(back.min()))}: time steps back ({len(back)} such places), and the "

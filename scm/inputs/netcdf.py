@@ -1,7 +1,6 @@
 """The one way to open NetCDF input. netCDF4 and xarray are imported only when a file is opened."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from scm.errors import InputError
-from scm.inputs.cells import without_fills
 from scm.inputs.classic_netcdf import expected_length
 from scm.inputs.text import MAX_BYTES
 from scm.netcdf_files import netcdf_file
@@ -95,42 +93,6 @@ def check_size(place: str, shape: tuple[int, ...]) -> None:
     """Refuse a variable that would unpack to more than the limit, before it is read."""
     if 8 * np.prod(shape, dtype=float) > MAX_BYTES:
         raise InputError(f"{place}: its values pass the limit of {MAX_BYTES / 1e6:g} MB. Thin it.")
-
-
-def read_values(path: str | os.PathLike[str], variable: Any, index: Any = Ellipsis) -> np.ndarray:
-    """A variable of `open_netcdf` as floats, with NaN for every kind of missing value."""
-    place = f"{path}, variable {variable.name}"
-    if np.dtype(variable.dtype).kind not in "fiu" or 0 in variable.shape:
-        raise InputError(f"{place}: it holds no numbers. Write the file again.")
-    if index is Ellipsis:
-        check_size(place, variable.shape)
-    try:
-        with np.errstate(invalid="ignore"):
-            values = np.ma.filled(variable[index].astype(float), np.nan)
-    except (TypeError, ValueError):
-        raise InputError(f"{place}: its scale or offset is not a number. Correct it.") from None
-    return without_fills(np.atleast_1d(values))
-
-
-def without_invalid(values: np.ndarray, variable: Any) -> np.ndarray:
-    """NaN for values outside an xarray variable's `valid_min`, `valid_max` or `valid_range`.
-
-    netCDF4 does this itself. The limits of packed data are packed too, if they have its type.
-    """
-    attrs, encoding = variable.attrs, variable.encoding
-    scale, offset = encoding.get("scale_factor", 1), encoding.get("add_offset", 0)
-    stored = np.dtype(encoding.get("dtype", variable.dtype))
-    for key, sides in (("valid_range", (-1, 1)), ("valid_min", (-1,)), ("valid_max", (1,))):
-        limits = np.ravel(attrs.get(key, ()))
-        is_packed = limits.dtype == stored
-        if limits.dtype.kind not in "fiu":
-            limits = np.array(re.findall(r"-?\d+\.?\d*(?:[eE][-+]?\d+)?", str(attrs[key])), float)
-        for limit, side in zip(limits.astype(float), sides, strict=False):
-            if is_packed:
-                limit, side = limit * scale + offset, side * np.sign(scale)
-            rounding = 1e-6 * abs(limit)
-            values = np.where(side * (values - limit) > rounding, np.nan, values)
-    return values
 
 
 def attributes(holder: Any) -> Mapping[str, Any]:

@@ -38,10 +38,8 @@ from scm.inputs.stamps import TIME_HEADERS
 from scm.inputs.unit_checks import are_metric, in_words
 from scm.inputs.values import GUESSED, Measurement, entry_of, is_turned
 from scm.inputs.variables import first_named, in_si, place
-from scm.inputs.wanted import MEANS, Wanted
+from scm.inputs.wanted import MEANS, SLOWEST_SENSOR, Wanted
 
-# A sensor may report less often than its file has rows, but at least this often.
-SLOWEST_SENSOR = np.timedelta64(1, "h")
 _AS_WRITTEN = Reading()
 
 
@@ -73,14 +71,16 @@ def read_variable(
     *,
     given_units: str | None = None,
     quantity: str | None = None,
+    heights: bool = True,
 ) -> xr.Dataset:
     """One column of any name, as the variable `values` in the SI unit `units`.
 
     `given_units` replaces the file's own. If the column is of a `quantity` that has a convention
-    of sign, it is given the product's.
+    of sign, it is given the product's. Without `heights`, a table's column of them is passed over.
     """
 
     def pick(scan: Scan) -> None:
+        scan.z = scan.z if heights else None
         spellings = {
             s.header: (s.header, split_unit(s.header)[0], s.data.encoding.get("header", s.header))
             for s in scan.series

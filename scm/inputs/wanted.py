@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from scm.quantities import QUANTITIES
 from scm.quantities.quantity import UNBOUNDED
 
@@ -27,6 +29,8 @@ MEASURED = tuple(
 )
 # A doubt about one of these stops a command. Any other column in doubt is left out.
 ESSENTIAL = ("u", "v", "speed", "theta", "temperature")
+# A sensor may report less often than its file has rows, but at least this often.
+SLOWEST_SENSOR = np.timedelta64(1, "h")
 
 
 class Wanted(NamedTuple):

@@ -125,7 +125,10 @@ def test_series(load, content, form):
         ("time (h),H (K m/s)\n0,0.1\n9,0.2\n", "cannot be converted to W/m2"),
         ("time,H\n00:00,10\n24:00,20\n", "could be a time of day"),
         ("time,H\n45413.25,10\n45413.75,20\n", "a spreadsheet's day numbers"),
-        ("time (h),H\n0,10\n0,15\n9,20\n", "repeats the time of line 2"),
+        (
+            "time (h),H\n0,10\n0,15\n9,20\n",
+            "line 3, column 'H': it gives a second, different value",
+        ),
     ],
     ids=["hours as seconds", "fill value", "empty cell", "kinematic", "clock", "days", "repeat"],
 )
@@ -136,10 +139,13 @@ def test_bad_series(load, content, words):
 
 def test_time_and_height_from_one_row_a_point(load):
     rows = "time (h),z,ug\n9,0,3\n0,0,1\n0,400,2\n9,400,4\n"
-    table = load(rows, "forcing.geostrophic_u", column="ug").forcing.geostrophic_u
+    with pytest.warns(scm.ModelWarning, match="line 3: time steps back"):
+        table = load(rows, "forcing.geostrophic_u", column="ug").forcing.geostrophic_u
     assert table.as_data() == {"time": [0, 32400], "z": [0, 400], "values": [[1, 2], [3, 4]]}
     with pytest.raises(scm.InputError, match="heights differ between times"):
-        load(rows.replace("9,400", "9,500"), "forcing.geostrophic_u", column="ug")
+        load(
+            "time (h),z,ug\n0,0,1\n0,400,2\n9,0,3\n9,500,4\n", "forcing.geostrophic_u", column="ug"
+        )
 
 
 def test_paths_start_at_the_case_file_and_the_stored_case_needs_none(tmp_path):

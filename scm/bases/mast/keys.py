@@ -12,6 +12,7 @@ from scm.bases.records import Records, as_profile, as_table, at_height, heights_
 from scm.case.checks import LOWEST_START
 from scm.case.fields import Kind
 from scm.errors import InputError
+from scm.inputs.wanted import SURFACE_FLUXES, surface_name
 
 _AIR = ("u", "v", "theta", "q")
 _WIND = ("u", "v", "speed", "direction")
@@ -21,7 +22,7 @@ QUANTITY_OF = {
     **{f"forcing.geostrophic_{name}": name for name in _WIND},
     **{f"forcing.target_wind.{name}": name for name in _WIND},
     **{f"surface.{name}": f"surface_{name}" for name in ("temperature", "theta")},
-    **{f"surface.{name}": name for name in ("heat_flux", "latent_heat_flux", "ustar")},
+    **{f"surface.{name}": surface_name(name) for name in SURFACE_FLUXES},
     **{f"radiation.{name}": name for name in ("shortwave_down", "longwave_down")},
     "radiation.net": "net_radiation",
 }
@@ -32,7 +33,9 @@ def mast_value(
 ) -> dict[str, Any]:
     """`{file, ...}` with no `column`, as the table of the quantity that the key stands for."""
     quantity, placed = QUANTITY_OF[key], given.get("height") is not None
-    if quantity.startswith("surface_") and placed:  # the air's, for want of a radiometer
+    if (
+        key in ("surface.temperature", "surface.theta") and placed
+    ):  # the air's, for want of a radiometer
         quantity = quantity.removeprefix("surface_")
     records = mast.records(quantity)
     if "geostrophic" in key and not placed and records.z is not None:
@@ -92,12 +95,23 @@ def _shaped(
             f"{records.label} is known at {heights_text(records.z)}, but this key takes one "
             "series. Give its `height` beside `file`."
         )
-    table = as_table(records, given, draft)
+    table = as_table(records, given, draft, _nudged_from(key, draft))
     if records.z is None or "z" not in kind.axes:
         return table
     if "z" not in table:
         table |= {"z": records.z[:1], "values": table["values"][:, None]}
     return _over_the_column(table, name, key, draft)
+
+
+def _nudged_from(key: str, draft: CaseDraft) -> float:
+    """The height below which a target of nudging has no effect; 0 for any other key."""
+    if (nudge := key.removesuffix(".target")) == key:
+        return 0.0
+    lowest, rate = draft.value(f"{nudge}.above") or 0.0, draft.given(f"{nudge}.rate")
+    if isinstance(rate, dict) and "z" in rate and (rate := draft.value(f"{nudge}.rate")):
+        idle = np.logical_and.accumulate(~rate.values.any(axis=0))
+        lowest = rate.z[idle].max(initial=lowest)
+    return lowest
 
 
 def _over_the_column(
@@ -106,10 +120,9 @@ def _over_the_column(
     """With the lowest values held down to the ground, and the highest up to the model top."""
     z, top = table["z"], draft.lid or draft.kept_height
     nudge = key.removesuffix(".target")
-    nudged_from = draft.value(f"{nudge}.above") or 0.0 if nudge != key else 0.0
     own_rate = nudge != key and isinstance(draft.given(f"{nudge}.rate"), dict)
     below, above = bool(z[0] > 0), bool(z[-1] < top)
-    if z[0] > max(LOWEST_START * top, nudged_from) and not own_rate:
+    if z[0] > max(LOWEST_START * top, _nudged_from(key, draft)) and not own_rate:
         draft.warnings.append(
             f"{name}: its lowest level is at {z[0]:g} m. The values there are used down to the "
             "ground."

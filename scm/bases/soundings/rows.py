@@ -19,15 +19,20 @@ def check_range(sounding: xr.Dataset, name: str, rows: np.ndarray, parameter: Pa
     if not len(rows := rows[~np.isnan(values[rows])]):
         return
     for row in (rows[values[rows].argmin()], rows[values[rows].argmax()]):
-        try:
-            parameter.number(float(values[row]))
-        except ValueError:
-            example = {"K": "degC", "kg/kg": "g/kg"}.get(parameter.units, parameter.units)
-            raise InputError(
-                f"{cell(sounding, name, row)}: {values[row]:g} {parameter.units} is out of range: "
-                f"it must be {parameter.bounds}. Correct it, or give the column's unit, as in "
-                f"'{label} ({example})'. {parameter.hint}".rstrip()
-            ) from None
+        check_value(values[row], parameter, cell(sounding, name, row), label)
+
+
+def check_value(value: float, parameter: Parameter, place: str, label: str) -> None:
+    """Refuse a value of the column `label` that its key cannot take."""
+    try:
+        parameter.number(float(value))
+    except ValueError:
+        example = {"K": "degC", "kg/kg": "g/kg"}.get(parameter.units, parameter.units)
+        raise InputError(
+            f"{place}: {value:g} {parameter.units} is out of range: it must be "
+            f"{parameter.bounds}. Correct it, or give the column's unit, as in "
+            f"'{label} ({example})'. {parameter.hint}".rstrip()
+        ) from None
 
 
 def profile_rows(
