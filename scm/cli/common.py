@@ -124,17 +124,22 @@ def netcdf_destination(chosen: Path | None, name: str, inputs: Iterable[Path], p
 
 
 @contextmanager
-def progress_bar(total: float, label: str) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the amount done. Long work shows a bar on a terminal."""
+def progress_bar(total: float | None, label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the amount done. Long work shows a bar on a terminal.
+
+    Without a `total`, it counts trials.
+    """
     bar, started = None, None
 
     def report(done: float) -> None:
         nonlocal bar, started
         started = started or time.monotonic()
-        if bar is None and done < total and time.monotonic() - started > _QUIET_SECONDS:
+        is_last = total is not None and done >= total
+        if bar is None and not is_last and time.monotonic() - started > _QUIET_SECONDS:
             from tqdm import tqdm
 
             layout = "{l_bar}{bar}| {elapsed}, {remaining} left"
+            layout = layout if total else "{desc}: {n} trials in {elapsed}"
             bar = tqdm(
                 total=total, initial=done, desc=label, bar_format=layout, leave=False, disable=None
             )

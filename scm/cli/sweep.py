@@ -15,10 +15,10 @@ from scm.case.overrides import as_mapping
 from scm.cli import common
 from scm.cli.study_options import add_runner_options, run_options
 from scm.errors import InputError, ModelWarning
+from scm.studies.runner.journal import journal_path
 from scm.studies.study_file import Study, read_study
 from scm.studies.sweep import driver
 from scm.studies.sweep.job import Job
-from scm.studies.sweep.journal import journal_path
 from scm.studies.sweep.keys import is_within
 from scm.studies.sweep.members import Design, Members
 from scm.studies.sweep.sensitivity import CONFIDENCE, Indices

@@ -10,8 +10,11 @@ from scm.netcdf_files import lazy_dataset, netcdf_file
 from scm.version import FORMAT_VERSION
 
 
-def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """Write NetCDF-4 under a temporary name, then rename it."""
+def write_netcdf(dataset: xr.Dataset, path: Path, also_in: str = "") -> None:
+    """Write NetCDF-4 under a temporary name, then rename it.
+
+    `also_in` names a group for a second copy: xarray looks in the root, but ArviZ only in groups.
+    """
     dataset = dataset.copy()
     for name in dataset.coords:  # CF allows no missing values in a coordinate
         dataset[name].encoding["_FillValue"] = None
@@ -20,6 +23,8 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             dataset[name].encoding.setdefault("dtype", "S1")
     with atomic_path(Path(path)) as temporary, netcdf_file(temporary, "w") as file:
         dataset.dump_to_store(xr.backends.NetCDF4DataStore(file))
+        if also_in:
+            dataset.dump_to_store(xr.backends.NetCDF4DataStore(file.createGroup(also_in)))
 
 
 def read_output(path: Path) -> xr.Dataset:

@@ -27,6 +27,7 @@ KINDS = {
     "suite": "comparison.suite",
     "periods": "periods.figure",
     "sweep": "sweep.figure",
+    "posterior": "posterior",
     "converge": "convergence",
     "run_diagnosis": "analysis.run",
     "tower": "analysis.tower",
@@ -46,7 +47,8 @@ def plot(
 
     Args:
         dataset: What `run`, `compare`, `sweep`, `converge`, `diagnose` or `fit_profiles`
-            returned, or its NetCDF file. A list of runs is overlaid; a dict also labels them.
+            returned, a calibration's `posterior`, or the NetCDF file of any of them. A list of
+            runs is overlaid; a dict also labels them.
         panels: The panels to draw, in order. A run offers `wind`, `speed`, `stress`, `k`,
             `hodograph`, `fluxes`, `energy_balance` and every variable by its name. A profile's
             name with `_section` gives its time–height section, and with `_series` its values at

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import scm
-from scm.studies.sweep.job import Block
-from scm.studies.sweep.journal import open_journal
+from scm.studies.runner.journal import Block, open_journal
 
 
 def test_a_sweep_refuses_a_broken_partial_file_and_runs_a_damaged_block_again(tmp_path):

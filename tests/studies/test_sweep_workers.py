@@ -192,12 +192,12 @@ def test_two_sweeps_cannot_share_an_output_nor_use_a_foreign_journal(tmp_path):
     case, path = scm.load_case("gabls1", SHORT), tmp_path / "out.nc"
 
     def second_sweep(_):
-        with pytest.raises(scm.InputError, match="another sweep is writing"):
+        with pytest.raises(scm.InputError, match="another study is writing"):
             scm.sweep(case, {WIND: [5]}, output=path)
 
     scm.sweep(case, {WIND: [6]}, output=path, progress=second_sweep).close()
     (tmp_path / "out.nc.partial").write_text("somebody's notes")
-    with pytest.raises(scm.InputError, match="not from a sweep"):
+    with pytest.raises(scm.InputError, match="not from a study"):
         scm.sweep(case, {WIND: [6]}, output=path)
     assert (tmp_path / "out.nc.partial").read_text() == "somebody's notes"
 

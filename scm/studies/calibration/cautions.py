@@ -1,36 +1,41 @@
 """What the user of a calibration should know before trusting its values."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from scm.studies.calibration.least_squares import APART, Estimate
+from scm.studies.calibration.least_squares import APART, Descent, Estimate
 from scm.studies.calibration.trials import Trials
+from scm.studies.calibration.uncertainty import SPARE_VALUES, count_of_values
 
 _TRADE_OFF = 0.99  # a correlation at which two parameters are not told apart
 _MISSED = 0.1  # the overall error at which a few wanted values count as not reached
+_MOST_NAMED = 6
 
 
-def cautions_of(trials: Trials, estimate: Estimate) -> list[str]:
-    keys = np.array([parameter.key for parameter in trials.plan.free])
-    found = [
-        f"{key} ends at a bound. It has no uncertainty, and the others' take it as fixed. "
-        "Widen the bounds if that is physical."
-        for key in keys[estimate.at_bound]
-    ]
+def cautions_of(trials: Trials, estimate: Estimate, correlation: np.ndarray) -> list[str]:
+    names, found = np.array(trials.plan.free.names), []
+    loose = np.array([(scan.costs[[0, -1]] <= scan.limit).all() for scan in estimate.scans])
+    if (held := estimate.at_bound & ~loose).any():
+        found.append(
+            f"{_listed(names[held])} {'ends' if held.sum() == 1 else 'end'} at a bound, and the "
+            "others' intervals take that as fixed. Widen the bounds if that is physical."
+        )
     found += _disagreement(trials, estimate)
     if estimate.singular:
-        found.append("the reference does not determine these values. Fit fewer keys.")
-    for key, scan in zip(keys, estimate.scans, strict=True):
-        if (scan.costs[[0, -1]] <= scan.limit).all():
-            found.append(
-                f"the reference does not determine {key}: both of its bounds fit about as well as "
-                "the best value. Leave it out of the fit."
-            )
-    for first, second in np.argwhere(np.abs(np.triu(estimate.correlation, 1)) > _TRADE_OFF):
+        found.append("the reference does not determine these values one by one. Fit fewer numbers.")
+    if loose.any():
         found.append(
-            f"{keys[first]} and {keys[second]} make up for each other (correlation "
-            f"{estimate.correlation[first, second]:.3f}). Trust neither value alone."
+            f"the reference does not determine {_listed(names[loose])}: both bounds fit about as "
+            "well as the best value. Do not quote it."
         )
-    if estimate.too_few_values and (error := estimate.descents[0].cost ** 0.5) > _MISSED:
+    for first, second in np.argwhere(np.abs(np.triu(correlation, 1)) > _TRADE_OFF)[:3]:
+        found.append(
+            f"{names[first]} and {names[second]} make up for each other (correlation "
+            f"{correlation[first, second]:.3f}). Trust neither value alone."
+        )
+    few_values = count_of_values(estimate.series) < len(names) + SPARE_VALUES
+    if few_values and (error := estimate.descents[0].cost ** 0.5) > _MISSED:
         found.append(
             f"no values within the bounds give what the reference asks for: an overall error of "
             f"{error:.2g} remains. See the scores, and widen the bounds or fit another key."
@@ -45,20 +50,24 @@ def cautions_of(trials: Trials, estimate: Estimate) -> list[str]:
     return found
 
 
+def _listed(words: Sequence[str] | np.ndarray) -> str:
+    more = len(words[_MOST_NAMED:])
+    return ", ".join(words[:_MOST_NAMED]) + f" and {more} more" * bool(more)
+
+
 def _disagreement(trials: Trials, estimate: Estimate) -> list[str]:
-    best = estimate.descents[0]
+    free, best = trials.plan.free, estimate.descents[0]
     apart = np.array([np.abs(d.end - best.end) >= APART for d in estimate.descents])
     if not apart.any():
         return []
 
-    def words(end: np.ndarray, cost: float) -> str:
-        values = zip(trials.values(end).items(), np.ravel(apart.any(axis=0)), strict=True)
-        shown = ", ".join(f"{key} = {value:.3g}" for (key, value), differs in values if differs)
-        return f"{shown} (error {cost**0.5:.3g})"
+    def words(descent: Descent) -> str:
+        values = [f"{name} = {value:.3g}" for name, value in free.named(descent.end).items()]
+        return f"{_listed(np.array(values)[apart.any(axis=0)])} (error {descent.cost**0.5:.3g})"
 
     others = (d for d, differs in zip(estimate.descents, apart, strict=True) if differs.any())
     return [
         "searches from different starts disagree, so the error has several minima. The lowest is "
-        f"kept: {words(best.end, best.cost)}. Others ended at "
-        f"{' and '.join(dict.fromkeys(words(d.end, d.cost) for d in others))}. See the scans."
+        f"kept: {words(best)}. Others ended at {' and '.join(dict.fromkeys(map(words, others)))}. "
+        "See the scans."
     ]

@@ -3,15 +3,15 @@
 Every parameter is a position from 0 to 1 between its bounds.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
 from scm.errors import RunError
-from scm.studies.calibration.uncertainty import SPARE_VALUES, is_singular, linearised, reach_of_scan
+from scm.studies.calibration import uncertainty
 
 # For each of several positions, which can be run in parallel: series of residuals, in which
 # neighbours may be correlated, or None where the model fails.
@@ -23,7 +23,8 @@ _STEP = 5e-3
 _AT_BOUND = 1e-3
 APART = 0.05  # searches that end closer than this in every parameter agree
 _STARTS, _SCAN_POINTS, _MOST_RESTARTS = 3, 13, 3
-_GAIN = 1e-3  # the share of the cost by which a scan must beat the search to restart it
+_MOST_MOVES = 100  # of one search downhill
+_GAIN = 1e-3  # the least share of the cost by which a scan must beat the search to restart it
 _EXACT = 1e-8  # a cost that is as good as none
 
 
@@ -31,6 +32,9 @@ class Search(NamedTuple):
     steps: Callable[[np.ndarray], np.ndarray | float] = lambda _: _STEP  # of the differences
     scouts: int = 8  # for each parameter
     tolerance: float = 1e-7  # the relative fall of the cost at which to stop
+    scouted: Any = slice(None)  # the parameters in which the starts differ
+    # The cost is multiplied by one plus the sum of the squares of these.
+    penalties: Callable[[np.ndarray], np.ndarray] = lambda _: np.empty(0)
 
 
 class Descent(NamedTuple):
@@ -51,7 +55,7 @@ class Scan(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """Uncertainties are missing for a parameter at a bound, or if the fit is not unique."""
+    """Deviations are missing if the fit is not unique, or if the residuals are too few."""
 
     position: np.ndarray
     deviation: np.ndarray
@@ -61,32 +65,39 @@ class Estimate(NamedTuple):
     descents: list[Descent]  # the best first
     scans: list[Scan]
     singular: bool  # whether the fit is not unique
-    too_few_values: bool  # to give an uncertainty
+    series: list[np.ndarray]  # the residuals at `position`
+    jacobian: np.ndarray  # their slopes, on (residual, parameter)
 
 
 def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = None) -> Estimate:
     """Search from several starts, and again from any better point on a scan of one parameter."""
     search = search or Search()
-    descents = descend_from_several(residuals, guess, search)
+    descents, vectors = descend_from_several(residuals, guess, search), _vectors(residuals, search)
+    gain = max(_GAIN, 10 * search.tolerance)
     for restarts_left in range(_MOST_RESTARTS, -1, -1):
         best = descents[0]
         lines = [_line(best.end, index) for index in range(len(guess))]
-        costs = [_costs(residuals, list(line)) for line in lines]
-        lowest = np.nanargmin(np.concatenate(costs))
-        beaten = np.concatenate(costs)[lowest] < (1 - _GAIN) * best.cost - _EXACT
+        points = np.concatenate(lines)
+        costs = _costs(vectors, list(points))
+        beaten = np.nanmin(costs) < (1 - gain) * best.cost - _EXACT
         if not (beaten and restarts_left):
             break
-        descents.insert(0, _descend(residuals, np.concatenate(lines)[lowest], search))
+        descents.insert(0, _descend(vectors, points[np.nanargmin(costs)], search))
 
-    at_bound = np.minimum(best.end, 1 - best.end) < _AT_BOUND
     (series,) = filter(None, residuals([best.end]))
-    jacobian = _jacobian(residuals, best.end, search.steps(best.end))
-    deviation, correlation, rises = linearised(series, jacobian, ~at_bound)
-    scans = [Scan(lines[k][:, k], costs[k], best.cost + rises[k]) for k in range(len(guess))]
-    for k, scan in enumerate(scans):
+    count = sum(part.size for part in series)  # the penalties come after these
+    jacobian = _jacobian(vectors, best.end, search.steps(best.end))[:count]
+    at_bound = np.minimum(best.end, 1 - best.end) < _AT_BOUND
+    free = ~at_bound & jacobian.any(axis=0)
+    deviation, correlation, rises = uncertainty.linearised(series, jacobian, free)
+    deviation[~free] = 0.0  # only their scans say how far these could move
+    scans = []
+    for k, along in enumerate(np.split(costs, np.cumsum([len(line) for line in lines])[:-1])):
+        scans.append(scan := Scan(lines[k][:, k], along, best.cost + rises[k]))
         # Another search that ends as low is as good an answer.
         rivals = [abs(d.end[k] - best.end[k]) for d in descents if d.cost <= scan.limit]
-        deviation[k] = np.max([deviation[k], reach_of_scan(*scan, best.end[k]), *rivals])
+        reach = uncertainty.reach_of_scan(*scan, best.end[k])
+        deviation[k] = np.max([deviation[k], reach, *rivals])
     return Estimate(
         best.end,
         deviation,
@@ -95,8 +106,9 @@ def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = No
         best.converged and not beaten,
         descents,
         scans,
-        is_singular(jacobian[:, ~at_bound]),
-        len(jacobian) < len(guess) + SPARE_VALUES,
+        uncertainty.is_singular(jacobian[:, free]),
+        series,
+        jacobian,
     )
 
 
@@ -105,26 +117,39 @@ def descend_from_several(residuals: Residuals, guess: np.ndarray, search: Search
 
     The lowest end comes first.
     """
-    count = len(guess)
-    points = [guess, *qmc.LatinHypercube(count, seed=0).random(search.scouts * count)]
-    costs = _costs(residuals, points)
+    count, vectors = len(guess[search.scouted]), _vectors(residuals, search)
+    points = np.tile(guess, (1 + search.scouts * count, 1))
+    points[1:, search.scouted] = qmc.LatinHypercube(count, seed=0).random(len(points) - 1)
+    costs = _costs(vectors, list(points))
     if np.isnan(costs).all():
         raise RunError("every trial run failed")
     order = [k for k in np.argsort(costs) if np.isfinite(costs[k])]
     chosen = {0, *[k for k in order if k][: _STARTS - 1]}
     descents: list[Descent] = []
     for start in (points[k] for k in order if k in chosen):
-        descents.append(_descend(residuals, start, search, descents))
+        descents.append(_descend(vectors, start, search, descents))
     return sorted(descents, key=lambda descent: descent.cost)
 
 
-def _costs(residuals: Residuals, positions: Sequence[np.ndarray]) -> np.ndarray:
-    return np.array(
-        [
-            np.nan if series is None else sum(float(part @ part) for part in series)
-            for series in residuals(positions)
-        ]
-    )
+_Vectors = Callable[[Sequence[np.ndarray]], Iterator[np.ndarray | None]]
+
+
+def _vectors(residuals: Residuals, search: Search) -> _Vectors:
+    """The residuals at each position in one row, with the penalties at its end."""
+
+    def vectors(positions: Sequence[np.ndarray]) -> Iterator[np.ndarray | None]:
+        for position, series in zip(positions, residuals(positions), strict=True):
+            if series is None:
+                yield None
+            else:
+                row = np.concatenate(series, axis=None)
+                yield np.append(row, np.linalg.norm(row) * search.penalties(position))
+
+    return vectors
+
+
+def _costs(vectors: _Vectors, positions: Sequence[np.ndarray]) -> np.ndarray:
+    return np.array([np.nan if row is None else row @ row for row in vectors(positions)])
 
 
 def _line(centre: np.ndarray, index: int) -> np.ndarray:
@@ -135,30 +160,25 @@ def _line(centre: np.ndarray, index: int) -> np.ndarray:
     return points
 
 
-def _vectors(residuals: Residuals, positions: Sequence[np.ndarray]) -> list[np.ndarray | None]:
-    return [None if series is None else np.concatenate(series) for series in residuals(positions)]
-
-
 class _Joined(Exception):
     """A search has reached the end of an earlier one, and need not repeat its last steps."""
 
 
 def _descend(
-    residuals: Residuals, start: np.ndarray, search: Search, earlier: Sequence[Descent] = ()
+    vectors: _Vectors, start: np.ndarray, search: Search, earlier: Sequence[Descent] = ()
 ) -> Descent:
-    (series,) = filter(None, residuals([start]))
-    failed = np.full(sum(map(len, series)), np.nan)
+    failed = np.full_like(next(vectors([start])), np.nan)
 
     def vector(position: np.ndarray) -> np.ndarray:
-        (found,) = _vectors(residuals, [position])
+        (found,) = vectors([position])
         return failed if found is None else found
 
     def slopes(position: np.ndarray) -> np.ndarray:
         for other in earlier:
             near = np.abs(position - other.end).max() < APART
-            if near and _costs(residuals, [position])[0] >= other.cost:
+            if near and _costs(vectors, [position])[0] >= other.cost:
                 raise _Joined(other)
-        return _jacobian(residuals, position, search.steps(position))
+        return _jacobian(vectors, position, search.steps(position))
 
     # SciPy's first step is in proportion to the start, so the origin is put well outside the box.
     try:
@@ -170,6 +190,7 @@ def _descend(
             xtol=max(1e-6, search.tolerance / 10),
             ftol=search.tolerance,
             gtol=1e-12,
+            max_nfev=_MOST_MOVES,
         )
     except _Joined as joined:
         other: Descent = joined.args[0]
@@ -177,12 +198,12 @@ def _descend(
     return Descent(start, fit.x - 1, 2 * fit.cost, fit.success)
 
 
-def _jacobian(residuals: Residuals, position: np.ndarray, steps: np.ndarray | float) -> np.ndarray:
+def _jacobian(vectors: _Vectors, position: np.ndarray, steps: np.ndarray | float) -> np.ndarray:
     """Central differences; one-sided at a bound, or beside a run that fails."""
     shifts = steps * np.eye(len(position))
     ends = (position + np.vstack([-shifts, shifts])).clip(0, 1)
-    centre, *vectors = _vectors(residuals, [position, *ends])
-    ends[[vector is None for vector in vectors]] = position
-    below, above = np.split(np.array([centre if one is None else one for one in vectors]), 2)
+    centre, *rows = vectors([position, *ends])
+    ends[[row is None for row in rows]] = position
+    below, above = np.split(np.array([centre if row is None else row for row in rows]), 2)
     low, high = (np.diag(half) for half in np.split(ends, 2))
     return (above - below).T / np.where(high > low, high - low, _STEP)

@@ -1,9 +1,36 @@
-"""How far a fitted parameter could move before the fit is worse by one standard deviation."""
+"""How far a fitted parameter could move before the fit is worse by one standard deviation.
+
+A series holds the residuals of one quantity in one case, on time, height or both. A gap is a zero.
+"""
 
 import numpy as np
 
+INTERVAL = [0.05, 0.5, 0.95]  # the quantiles of every interval and band, with the median
+INTERVAL_WORDS = "90 % interval"
 SPARE_VALUES = 3  # a reference needs so many more values than parameters to show its own scatter
 _SINGULAR = 1e8  # condition number of the scaled normal equations
+
+
+def independent_values(series: np.ndarray) -> float:
+    """How many independent values the residuals are worth. It is never less than one."""
+    if not series.any():
+        return 1.0
+    alike = np.prod([_correlation_length(series, axis) for axis in range(series.ndim)])
+    return max(float(np.count_nonzero(series) / alike), 1.0)
+
+
+def _correlation_length(series: np.ndarray, axis: int) -> float:
+    """1 + 2 Σ ρ(k) along an axis, over the lags k before the autocorrelation ρ first falls to zero.
+
+    The variance of a mean of such values is that many times larger than if they were independent.
+    The mean is not taken out, since a bias is an error that all the values share.
+    """
+    count = series.shape[axis]
+    rows = np.moveaxis(series, axis, -1).reshape(-1, count)
+    power = (np.abs(np.fft.rfft(rows, 2 * count)) ** 2).sum(axis=0)
+    covariance = np.fft.irfft(power)[:count]
+    correlation = covariance[1:] / covariance[0]
+    return 1 + 2 * float(correlation[np.logical_and.accumulate(correlation > 1e-12)].sum())
 
 
 def linearised(
@@ -14,18 +41,26 @@ def linearised(
     Each series of residuals has a variance of its own, so the covariance is A⁻¹ JᵀVJ A⁻¹, with the
     Jacobian J, A = JᵀJ and the variances V. Only the `free` parameters have a deviation.
     """
-    count, parameters = jacobian.shape
-    variances = np.concatenate([np.full(len(part), _error_variance(part)) for part in series])
+    count, parameters = count_of_values(series), jacobian.shape[1]
+    variances = np.repeat(
+        [np.vdot(part, part) / independent_values(part) for part in series],
+        [part.size for part in series],
+    )
     scatter = count / (count - parameters) if count >= parameters + SPARE_VALUES else np.nan
     covariance = np.full((parameters, parameters), np.nan)
-    inverse = _inverse_normal_matrix(jacobian[:, free])
-    spread = inverse @ (jacobian[:, free].T * np.sqrt(variances))
-    covariance[np.ix_(free, free)] = spread @ spread.T
+    if not is_singular(slopes := jacobian[:, free]):
+        spread = np.linalg.inv(slopes.T @ slopes) @ (slopes.T * np.sqrt(variances))
+        covariance[np.ix_(free, free)] = spread @ spread.T
     deviation = np.sqrt(np.diag(covariance))
     with np.errstate(invalid="ignore"):  # an exact fit, or a parameter on a plateau
         correlation = covariance / np.outer(deviation, deviation)
         rises = variances @ jacobian**2 / (jacobian**2).sum(axis=0)
+    rises[np.isnan(rises)] = variances.mean()
     return deviation * np.sqrt(scatter), correlation, rises * scatter
+
+
+def count_of_values(series: list[np.ndarray]) -> int:
+    return sum(map(np.count_nonzero, series))
 
 
 def is_singular(jacobian: np.ndarray) -> bool:
@@ -34,23 +69,6 @@ def is_singular(jacobian: np.ndarray) -> bool:
     if not norms.size:
         return False
     return not norms.all() or np.linalg.cond((jacobian / norms).T @ (jacobian / norms)) > _SINGULAR
-
-
-def _inverse_normal_matrix(jacobian: np.ndarray) -> np.ndarray:
-    if is_singular(jacobian):
-        return np.full((jacobian.shape[1],) * 2, np.nan)
-    return np.linalg.inv(jacobian.T @ jacobian)
-
-
-def _error_variance(residuals: np.ndarray) -> float:
-    """Their mean square, raised for their correlation from one level to the next.
-
-    With a lag-one autocorrelation r, n values are worth n (1 - r)/(1 + r) independent ones, and
-    never less than one.
-    """
-    count, squares = len(residuals), float(residuals @ residuals)
-    lagged = max(float(residuals[1:] @ residuals[:-1]) / squares, 0.0) if squares else 0.0
-    return squares / count * min((1 + lagged) / (1 - lagged), count)
 
 
 def reach_of_scan(positions: np.ndarray, costs: np.ndarray, limit: float, best: float) -> float:

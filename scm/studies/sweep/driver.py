@@ -19,10 +19,10 @@ from scm.files import check_destination
 from scm.netcdf_files import lazy_dataset
 from scm.similarity import family
 from scm.studies.runner import Failure, Runner, RunOptions
+from scm.studies.runner.journal import Block, Journal, journal_path, open_journal
 from scm.studies.sweep.contents import plan_scores, survey
 from scm.studies.sweep.fingerprint import fingerprint
-from scm.studies.sweep.job import Block, Job
-from scm.studies.sweep.journal import Journal, journal_path, open_journal
+from scm.studies.sweep.job import Job
 from scm.studies.sweep.kept_variables import plan_layout
 from scm.studies.sweep.members import Design, Place, located, read_members
 from scm.studies.sweep.output_file import unfinished_path, write_sweep
@@ -162,7 +162,9 @@ def execute(
         with open_journal(partial, fingerprint(job)) as journal:
             _run_unfinished(job, runner, journal, progress)
             running.close()
-            return write_sweep(path, job, journal)
+            summary = write_sweep(path, job, journal)
+    partial.unlink(missing_ok=True)
+    return summary
 
 
 def _run_unfinished(

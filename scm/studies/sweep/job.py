@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from scm.output.result import Result
 from scm.problem import build_problem
 from scm.solver.integrate import Problem
 from scm.studies.runner import Failure, attempt, peers_among, solve_member
+from scm.studies.runner.journal import Block
 from scm.studies.sweep.contents import DEPTH
 from scm.studies.sweep.kept_variables import Layout, find_records
 from scm.studies.sweep.members import Members
@@ -33,12 +34,6 @@ class Status(IntEnum):
     DONE = 0
     WARNED = 1
     FAILED = 2
-
-
-class Block(NamedTuple):
-    number: int
-    records: bytes  # in the layout's dtype
-    notes: list[tuple[int, int, str]]  # member, Status and message, of those not simply DONE
 
 
 @dataclass(frozen=True)

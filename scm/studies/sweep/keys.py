@@ -55,6 +55,11 @@ def parameter_of(key: str, chosen: Mapping[str, Iterable[str]]) -> Parameter:
     return _pick(part, ramp | {name: _whole(key) for name in (*node.axes, *_TABLE_PARTS)})
 
 
+def parameter_of_case(key: str, case: Case) -> Parameter:
+    chosen = {CLOSURE: [case.closure.name], SIMILARITY: [case.surface.similarity.name]}
+    return parameter_of(key, chosen)
+
+
 def is_count(key: str) -> bool:
     return key in ("grid.levels", "solver.max_steps")
 

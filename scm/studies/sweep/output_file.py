@@ -15,9 +15,9 @@ from scm.case.text import case_yaml
 from scm.files import atomic_path, part_path
 from scm.netcdf_files import netcdf_file
 from scm.output.variables import COORDINATES, Variable, global_attributes
+from scm.studies.runner.journal import Journal
 from scm.studies.sweep.axis import Axis
 from scm.studies.sweep.job import Job, Status
-from scm.studies.sweep.journal import Journal
 from scm.studies.sweep.kept_variables import MISSING_FLAG
 from scm.studies.sweep.members import MEMBER, Design
 from scm.studies.sweep.sensitivity import CONFIDENCE, sobol_indices

@@ -1,7 +1,7 @@
-"""The finished blocks of an unfinished sweep.
+"""The finished blocks of an unfinished sweep or posterior.
 
 A NetCDF file that is killed in mid-write may be lost whole. SQLite survives that, and locks out a
-second sweep with the same output. It does not notice lost or changed bytes within a row, as after
+second study with the same output. It does not notice lost or changed bytes within a row, as after
 a copy that was cut short, so each block has a checksum.
 """
 
@@ -13,16 +13,21 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from scm.errors import InputError, RunError
-from scm.studies.sweep.job import Block
 
 log = logging.getLogger("scm")
 _COMMIT_SECONDS = 0.5
 _CANNOT_WRITE = tuple(
     f"SQLITE_{word}" for word in ("FULL", "IOERR", "CANTOPEN", "READONLY", "PERM")
 )
+
+
+class Block(NamedTuple):
+    number: int
+    records: bytes
+    notes: list[Any]  # whatever JSON can hold
 
 
 def journal_path(output: Path) -> Path:
@@ -38,7 +43,7 @@ class Journal:
 
     def add(self, block: Block) -> None:
         row = (block.number, json.dumps(block.notes).encode(), block.records)
-        self._database.execute("INSERT INTO blocks VALUES (?, ?, ?, ?)", (*row, _checksum(*row)))
+        self._database.execute("REPLACE INTO blocks VALUES (?, ?, ?, ?)", (*row, _checksum(*row)))
         if time.monotonic() - self._committed > _COMMIT_SECONDS:
             self._database.commit()
             self._committed = time.monotonic()
@@ -46,7 +51,7 @@ class Journal:
     def records(self, numbers: range) -> bytes:
         return b"".join(self._select("records", numbers))
 
-    def notes(self, numbers: range) -> Iterator[tuple[int, int, str]]:
+    def notes(self, numbers: range) -> Iterator[Any]:
         for notes in self._select("notes", numbers):
             yield from json.loads(notes)
 
@@ -57,7 +62,7 @@ class Journal:
 
 @contextmanager
 def open_journal(path: Path, fingerprint: str) -> Iterator[Journal]:
-    """The journal at `path`, emptied if it is another sweep's. It is deleted after a clean exit."""
+    """The journal at `path`, emptied if it is another study's. The caller deletes it."""
     try:
         with closing(sqlite3.connect(path, timeout=0)) as database:
             _prepare(database, path, fingerprint)
@@ -70,15 +75,14 @@ def open_journal(path: Path, fingerprint: str) -> Iterator[Journal]:
         name = getattr(error, "sqlite_errorname", "")
         if name.startswith("SQLITE_BUSY"):
             raise InputError(
-                f"another sweep is writing {path}. Wait for it, or give another name with -o."
+                f"another study is writing {path}. Wait for it, or give another name with -o."
             ) from None
         if not name.startswith(_CANNOT_WRITE):
             raise _damaged(path) from None
         raise RunError(
             f"cannot write {path}: {error}. The disk may be full: free some space and run the "
-            "sweep again, and it will resume."
+            "command again, and it will resume."
         ) from None
-    path.unlink(missing_ok=True)
 
 
 def _prepare(database: sqlite3.Connection, path: Path, fingerprint: str) -> None:
@@ -110,7 +114,7 @@ def _drop_damaged(database: sqlite3.Connection, path: Path) -> None:
     query = "SELECT number, CAST(notes AS BLOB), CAST(records AS BLOB), sum FROM blocks"
     damaged = [(row[0],) for *row, total in database.execute(query) if _checksum(*row) != total]
     if damaged:
-        log.warning("Part of %s is damaged. Its members there are run again.", path)
+        log.warning("Part of %s is damaged. That part is run again.", path)
         database.executemany("DELETE FROM blocks WHERE number = ?", damaged)
 
 
@@ -120,5 +124,5 @@ def _checksum(number: int, notes: bytes | None, records: bytes | None) -> int:
 
 def _damaged(path: Path) -> InputError:
     return InputError(
-        f"{path} is damaged, or is not from a sweep. Delete or move it to start afresh."
+        f"{path} is damaged, or is not from a study. Delete or move it to start afresh."
     )
