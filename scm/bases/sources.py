@@ -2,16 +2,20 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from scm.bases.case_draft import kind_of, lookup
 from scm.bases.earlier_run import IN_MEMORY, SOURCES, stored_case
 from scm.bases.layer import Layer, all_beside, beside, is_dataset, plain_dicts
 from scm.bases.library import bundled_cases
 from scm.bases.recipe import Recipe
 from scm.bases.yaml_text import parse_yaml
+from scm.case.fields import Kind
 from scm.case.limits import MAX_BASES, MAX_CASE_BYTES
+from scm.case.overrides import CHOICES
 from scm.case.schema import Case
 from scm.errors import InputError, suggest
 from scm.inputs.file_names import listed_files, names_several
@@ -88,8 +92,18 @@ def _of_files(
 
 
 def _of_run(name: Any, dataset: Any) -> Recipe:
-    layer = Layer(stored_case(name, dataset), checked=True)
-    return Recipe(str(name), (layer,), stored=attributes(dataset).get(SOURCES))
+    keys = stored_case(name, dataset)
+    for key in CHOICES:
+        with suppress(InputError, ValueError, TypeError):  # loading the case will say why
+            _drop_defaults(lookup(keys, key), kind_of(key))
+    return Recipe(str(name), (Layer(keys, checked=True),), stored=attributes(dataset).get(SOURCES))
+
+
+def _drop_defaults(block: dict[str, Any], kind: Kind) -> None:
+    """A run stores every parameter. Another `name` must not inherit those that nobody chose."""
+    own, usual = kind.read(block).parameters, kind.read(block["name"]).parameters
+    for parameter in (parameter for parameter in usual if own[parameter] == usual[parameter]):
+        block.pop(parameter, None)
 
 
 def _of_case_file(path: Path, name: str, heirs: tuple[Path, ...]) -> Recipe:

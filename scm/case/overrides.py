@@ -41,7 +41,7 @@ _RIVALS: dict[str, list[tuple[str, ...]]] = {
     "forcing.nudging": [("u", "wind"), ("v", "wind")],
     **{f"forcing.nudging.{name}": [Nudge.one_of] for name in ("u", "v", "wind", "theta", "q")},
 }
-_CHOICES = {"closure": "sorbjan", "surface.similarity": "businger_dyer"}  # with their defaults
+CHOICES = {"closure": "sorbjan", "surface.similarity": "businger_dyer"}  # with their defaults
 
 
 def as_mapping(node: Any, path: str = "") -> dict[str, Any]:
@@ -61,8 +61,8 @@ def as_mapping(node: Any, path: str = "") -> dict[str, Any]:
         return dict(node)
     if path in SHORT_FORMS and isinstance(node, str):
         return {SHORT_FORMS[path]: node}
-    if path in _CHOICES:
-        return {"name": node or _CHOICES[path]}
+    if path in CHOICES:
+        return {"name": node or CHOICES[path]}
     if node is None or (path == "clouds" and str(node).lower() in ("true", "false")):
         return {}
     what = "a list" if isinstance(node, list | tuple) else f"the single value {node}"

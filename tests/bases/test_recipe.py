@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from era5_files import Flow
+from ls2d_file import write_sea
 
 import scm
 from scm.column import get_closure
@@ -60,6 +61,25 @@ def mast_keys():
     return "mast.yaml", {"forcing.target_wind.z": [10, 25], "start": ["2024-05-30 20:00"]}
 
 
+def mast_base():
+    shutil.copytree(INPUTS / "overrides", ".", dirs_exist_ok=True)
+    own = {"forcing.target_wind.z": [40], "start": ["2024-05-30 20:00"], "grid.top": [800]}
+    keys = {"site": {"latitude": 52, "longitude": 5}, "start": "2024-05-30 19:00"}
+    return {"base": {"file": "mast.csv", "max_gap": "2 h"}, "duration": "3 h"} | keys, own
+
+
+def ls2d():
+    write_sea("sea.nc")
+    return "sea.nc", LAND | {"surface.wtheta": [0.02], "grid.top": [2000]}
+
+
+def table_column():
+    Path("flux.csv").write_text("time,H\n2000-01-01 00:00,0\n2000-01-02 00:00,-20\n")
+    column = {"heat_flux": {"file": "flux.csv", "column": "H"}}
+    keys = {"base": "gabls1", "start": "2000-01-01", "surface": column}
+    return keys, {"start": ["2000-01-01 06:00"]}
+
+
 def sounding():
     shutil.copy(INPUTS / "input_sounding", ".")
     keys = {"initial": {"file": "input_sounding"}, "forcing": {"geostrophic_from": 200}}
@@ -80,7 +100,8 @@ def plain():
     return "fog", LAND | {"start": ["2020-06-01 03:00"]}
 
 
-KINDS = [era5, dephy, mast_keys, sounding, earlier_run, dated_series, plain]
+FROM_FILES = [era5, dephy, ls2d, mast_base, mast_keys, table_column, sounding, earlier_run]
+KINDS = [*FROM_FILES, dated_series, plain]
 
 
 @pytest.fixture(autouse=True)
@@ -112,12 +133,40 @@ def test_member_is_the_same_case_alone(kind):
         assert outcome(base, overrides) == expected, overrides
 
 
-@pytest.mark.parametrize("kind", [era5, dephy, mast_keys, sounding, earlier_run])
+@pytest.mark.parametrize("kind", FROM_FILES)
 def test_rerun_is_the_same_case_alone(kind):
     source, own = kind()
     write_netcdf(scm.run(scm.load_case(source, SHORT)), Path("run.nc"))
     for key, (value, *_) in (own | {"site.surface_pressure": [96000]}).items():
         assert outcome("run.nc", {key: value}) == outcome(source, SHORT | {key: value}), key
+
+
+@pytest.mark.parametrize("kind", FROM_FILES)
+def test_members_and_trials_read_no_file_again(kind):
+    source, _ = kind()
+    change = {"surface.z0m": 0.02, "grid.levels": 33}
+    base, alone = scm.load_case(source), scm.load_case(source, change)
+    for path in base.files:
+        if path.absolute().is_relative_to(Path.cwd()):
+            path.unlink()
+    assert scm.load_case(base, change) == alone
+
+
+def test_calibration_finds_the_height_at_which_the_masts_wind_was_held():
+    """Expected by construction. Were the wind read at 80 m for every trial, it would be far off."""
+    source, _ = mast_keys()
+    case = scm.load_case(source, SHORT)
+    truth = scm.run(scm.load_case(source, SHORT | {"forcing.target_wind.z": 20}))
+    fit = scm.calibrate(case, {"forcing.target_wind.z": (10, 80)}, reference=truth, workers=1)
+    assert fit.cases[0].forcing.target_wind.z == pytest.approx(20, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "change", [{"closure.name": "sharp"}, {"surface.similarity.name": "cheng_brutsaert"}]
+)
+def test_another_name_on_a_stored_run_inherits_no_default_of_the_first(change):
+    stored = scm.run(scm.load_case("andren1994", {"duration": "20 min"}))
+    assert scm.load_case(stored, change) == scm.load_case("andren1994", {"duration": 1200} | change)
 
 
 def test_sweep_over_a_masts_height_holds_each_heights_own_wind():
