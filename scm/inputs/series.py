@@ -128,10 +128,14 @@ def _with_records(
     times = _named(raw, "time", time_names, reading)
     if along := [str(raw[name].dims[0]) for name in times[:1] if raw[name].ndim == 1]:
         return raw, along[0]
-    if not times and len(raw.sizes) == 1:
-        return raw, str(next(iter(raw.sizes)))
     heights = _named(raw, "z", QUANTITIES["z"].names(), reading)
-    upright = all(_heights(raw, str(dim), heights, "", reading) is not None for dim in raw.sizes)
+    upright = ROW not in raw.dims and all(
+        _heights(raw, str(dim), heights, "", reading) is not None for dim in raw.sizes
+    )
+    # A value without an axis belongs to a profile's one record.
+    has_scalars = any(each.ndim == 0 for each in raw.data_vars.variables.values())
+    if not times and len(raw.sizes) == 1 and not (has_scalars and upright):
+        return raw, str(next(iter(raw.sizes)))
     if not (raw[times[0]].ndim == 0 if times else upright and raw.sizes):
         raise InputError(
             f"{label_of(raw)} has no time axis: it varies along {', '.join(map(str, raw.sizes))}. "

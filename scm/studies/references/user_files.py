@@ -13,9 +13,10 @@ from scm.bases.kinds import is_forcing
 from scm.case import Case
 from scm.errors import InputError, ModelWarning
 from scm.inputs.derived import standard_records
-from scm.inputs.formats import product_kind
+from scm.inputs.formats import open_file, product_kind
 from scm.inputs.options import reading_from
 from scm.inputs.reader import origin, read
+from scm.inputs.stamps import is_about_time
 from scm.inputs.wanted import (
     AT_SURFACE,
     BUDGET,
@@ -55,8 +56,14 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
             "simulation or a run."
         )
     is_run = len(sources) == 1 and product_kind(sources[0]) == "run"
-    # A run is scored by the time since its start, whatever its date.
-    reading = reading_from(layout=layout, columns={"time": "elapsed"} if is_run else None)
+    columns = {}
+    if is_run or (len(sources) == 1 and not paths):
+        with open_file(sources[0]) as raw:
+            if "elapsed" in raw.variables:  # a run counts from its start, whatever its date
+                columns = {"time": "elapsed"}
+            if not paths and "z" in raw.coords and not raw.z.ndim:  # one level, by `sel`
+                sources = [sources[0].expand_dims("z")]
+    reading = reading_from(layout=layout, columns=columns)
     reading = replace(reading, pressure=case.site.surface_pressure)
     wanted = _OF_TOWERS._replace(simulations=_OF_RUNS if is_run else _OF_MODELS)
     try:
@@ -90,7 +97,8 @@ def _of_model(data: xr.Dataset, case: Case, name: str, is_run: bool) -> Referenc
         raise nothing_to_score(name)
     notes = _doubts_about_moments(headers, idle)
     unused = [headers[key] for key in idle if key != "subgrid_tke"]
-    unused += filter(None, data.attrs["columns_passed_over"].split(", "))
+    passed_over = data.attrs["columns_passed_over"].split(", ")
+    unused += [header for header in passed_over if header and not is_about_time(header)]
     if unused and not is_run:  # a run holds much that nobody means to score
         more = f" and {len(unused) - _MOST_LISTED} more" * (len(unused) > _MOST_LISTED)
         notes.append(

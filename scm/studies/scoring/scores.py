@@ -49,6 +49,7 @@ MEASURES = {
 }
 _FEWEST_INTERVALS = 6  # in an average over time
 _RECORD_INTERVAL = 600.0  # s; it is enough within a tower's short averages
+_SAME_HEIGHT = 1e-6  # m; the reader rounds heights to this
 _LOWEST_SCREEN = 1.25  # m; below it, the wind and temperature are those among the plants
 _MEANS = {"wind", *AT_STATION}
 _NEED_CLOUDS = (*WITHOUT_CLOUD, "q_liquid", "cloud_fraction", *OF_CLOUD)
@@ -221,7 +222,7 @@ def _points_within(reference: Reference, case: Case) -> dict[str, np.ndarray]:
             continue
         z, given = levels(name, z_face)[0], np.isfinite(reference.profiles[name])
         lowest = min(z[0], _LOWEST_SCREEN) if name in AT_STATION else z[0]
-        within = (reference.z >= lowest * (1 - 1e-9)) & (reference.z <= z[-1] * (1 + 1e-9))
+        within = (reference.z >= lowest - _SAME_HEIGHT) & (reference.z <= z[-1] + _SAME_HEIGHT)
         if (given & within).any():
             points[name] = given & within
         if len(lost := reference.z[given.any(axis=0) & ~within]):

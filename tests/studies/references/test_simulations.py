@@ -11,6 +11,7 @@ import scm
 from scm.studies.references import default_reference, load_reference
 from scm.studies.references.built_in import built_in_reference
 from scm.studies.references.moments import along_and_across
+from scm.studies.scoring.scores import Scorer
 
 pytestmark = pytest.mark.filterwarnings("ignore::scm.ModelWarning")
 
@@ -202,3 +203,20 @@ def test_a_run_is_a_reference_by_its_elapsed_time_whatever_its_date():
     scores = scm.compare(CASE, ["sorbjan"], reference=run)
     assert scores.reference_end.values.tolist() == [0, 10800, 21600, 32400]
     assert scores.wind_rmse.item() < 1e-3 and "ustar_rmse" not in scores
+
+
+@pytest.mark.filterwarnings("error::scm.ModelWarning")
+@pytest.mark.parametrize(
+    "part",
+    [
+        lambda run: run,
+        lambda run: run.isel(z=5),
+        lambda run: run.drop_vars("elapsed"),
+        lambda run: run.drop_attrs(deep=False),
+        lambda run: run.isel(time=[-1]).mean("time"),
+    ],
+)
+def test_any_part_of_a_run_scores_that_run_without_error(part):
+    case = scm.load_case(CASE, {"grid.first_spacing": 2, "output.interval": "3 h"})
+    scorer = Scorer(load_reference(part(scm.run(case)[["u", "v", "theta"]]), case), case)
+    assert scorer.scores(scorer.sample(case))["wind_rmse"] < 1e-5
