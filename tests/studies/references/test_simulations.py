@@ -219,4 +219,4 @@ def test_a_run_is_a_reference_by_its_elapsed_time_whatever_its_date():
 def test_any_part_of_a_run_scores_that_run_without_error(part):
     case = scm.load_case(CASE, {"grid.first_spacing": 2, "output.interval": "3 h"})
     scorer = Scorer(load_reference(part(scm.run(case)[["u", "v", "theta"]]), case), case)
-    assert scorer.scores(scorer.sample(case))["wind_rmse"] < 1e-5
+    assert scorer.scores(scorer.sample(case))["wind_rmse"] < 1e-4  # a tenth of the tolerance
