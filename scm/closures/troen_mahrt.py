@@ -9,11 +9,11 @@ from scm.mixing import (
     AsymptoticLength,
     Column,
     Parameter,
-    bulk_depth,
     column_closure,
     local_mixing,
     velocity_scale,
 )
+from scm.mixing.depths import next_bulk_depth
 
 # Local mixing fades in over this top share of the boundary layer. A switch at h would flip each
 # time that h crosses a face.
@@ -60,11 +60,40 @@ def troen_mahrt(
 
     Above h the mixing is that of `sorbjan`. It fades in from 0.8 h, wherever it exceeds the
     profile. That choice and the fixed reference height are ours.
+
+    The Richardson number may pass its critical value by under 5 %, and fall back above. Then h is
+    about to jump, and the mixing would flip from step to step. So there we blend the mixing for
+    that h with the mixing for the next.
     """
+    criterion = critical_ri, thermal_coefficient, surface_fraction, gamma_m, reference_height
+    shape = exponent, beta, gamma_m, gamma_h, thermal_coefficient, surface_fraction
+    passed = 0.0
+    while passed < 1:  # nearly always once
+        depth, firmness = next_bulk_depth(column, *criterion, passed)
+        share = _smooth_step(firmness) - _smooth_step(passed)
+        _add_mixing(column, depth, share, asymptotic_length, *shape)
+        passed = firmness
+    return column.km, column.kh
+
+
+def _smooth_step(x: float) -> float:
+    return x * x * (3 - 2 * x)
+
+
+def _add_mixing(
+    column: Column,
+    depth: float,
+    share: float,
+    asymptotic_length: float,
+    exponent: float,
+    beta: float,
+    gamma_m: float,
+    gamma_h: float,
+    thermal_coefficient: float,
+    surface_fraction: float,
+) -> None:
+    """Add that share of the mixing of a boundary layer with this depth."""
     kappa, inverse = column.kappa, column.inverse_obukhov
-    depth = bulk_depth(
-        column, critical_ri, thermal_coefficient, surface_fraction, gamma_m, reference_height
-    )
     convective = column.wtheta_v > 0
     surface_top = surface_fraction * depth
     mixed_scale = velocity_scale(column, surface_top, gamma_m) if convective else 0.0
@@ -90,5 +119,6 @@ def troen_mahrt(
             if weight * local_h > kh:  # only the profile carries the countergradient flux
                 countergradient *= kh / (weight * local_h)
             km, kh = max(km, weight * local_m), max(kh, weight * local_h)
-        column.km[k], column.kh[k], column.countergradient[k] = km, kh, countergradient
-    return column.km, column.kh
+        column.km[k] += share * km
+        column.kh[k] += share * kh
+        column.countergradient[k] += share * countergradient

@@ -15,6 +15,8 @@ CRITICAL_RI, THERMAL_COEFFICIENT = 0.5, 6.5  # Troen and Mahrt (1986)
 REFERENCE_HEIGHT = 10.0
 # The share of the floor's √E that still counts, so that a column at rest has a centroid too.
 _AT_REST = 1e-3
+# A bulk Richardson number has firmly passed its critical value once it exceeds it by this share.
+MARGIN = 0.05
 _CALM = 1e-6  # m²/s²: keeps rounding noise in a calm, neutral column from deciding the depth
 
 
@@ -74,13 +76,32 @@ def bulk_depth(
     In convection θ_s carries the thermal excess C wθv/w_s, with w_s from a first estimate of the
     depth that has none.
     """
-    calm = _CALM / critical_ri
-    depth = _crossing(column, critical_ri, reference_height, 0.0, calm, True)
+    return next_bulk_depth(
+        column, critical_ri, thermal_coefficient, surface_fraction, gamma_m, reference_height, 0.0
+    )[0]
+
+
+@kernel
+def next_bulk_depth(
+    column: Column,
+    critical_ri: float,
+    thermal_coefficient: float,
+    surface_fraction: float,
+    gamma_m: float,
+    reference_height: float,
+    passed: float,
+) -> tuple[float, float]:
+    """The lowest depth that is firmer than `passed`, and its firmness. With 0, it is `bulk_depth`.
+
+    The number may pass its critical value only just, and fall back above. The firmness is its peak
+    excess there over the `MARGIN`, up to 1. A depth of little firmness is about to jump.
+    """
+    calm, excess = _CALM / critical_ri, 0.0
     if column.wtheta_v > 0:
+        depth = _crossing(column, critical_ri, reference_height, 0.0, calm, True, 0.0)[0]
         w_s = velocity_scale(column, surface_fraction * depth, gamma_m)
         excess = thermal_coefficient * column.wtheta_v / w_s
-        depth = _crossing(column, critical_ri, reference_height, excess, calm, True)
-    return depth
+    return _crossing(column, critical_ri, reference_height, excess, calm, True, passed)
 
 
 @kernel
@@ -93,7 +114,7 @@ def sheared_depth(
     reaches `critical_ri`. z_s is `reference_height` in m, or the first level if that is higher.
     """
     stirring = friction * column.ustar**2 + _CALM
-    return _crossing(column, critical_ri, reference_height, excess, stirring, False)
+    return _crossing(column, critical_ri, reference_height, excess, stirring, False, 0.0)[0]
 
 
 @kernel
@@ -104,8 +125,9 @@ def _crossing(
     excess: float,
     stirring: float,
     from_ground: bool,
-) -> float:
-    """Where a bulk Richardson number first reaches `critical_ri`.
+    passed: float,
+) -> tuple[float, float]:
+    """Where a bulk Richardson number reaches `critical_ri`, and how firmly: see `next_bulk_depth`.
 
     θv is compared with that at the reference height. So are the height and the wind, unless they
     are counted `from_ground`. Multiplied through by its denominator, the criterion stays
@@ -122,13 +144,20 @@ def _crossing(
     z_0, u_0, v_0 = (0.0, 0.0, 0.0) if from_ground else (z_below, u_s, v_s)
     kinetic = (u_s - u_0) ** 2 + (v_s - v_0) ** 2 + stirring
     below = -column.buoyancy * (z_below - z_0) * excess - critical_ri * kinetic
+    depth, peak = column.z_face[len(z)], 0.0
     for k in range(first, len(z)):
         kinetic = (u[k] - u_0) ** 2 + (v[k] - v_0) ** 2 + stirring
         here = column.buoyancy * (z[k] - z_0) * (theta_v[k] - theta_s) - critical_ri * kinetic
         if here > 0:
-            return z_below + (z[k] - z_below) * below / (below - here)
+            if below <= 0:
+                depth = z_below + (z[k] - z_below) * below / (below - here)
+            peak = max(peak, here / (MARGIN * critical_ri * kinetic))
+            if peak >= 1:
+                return depth, 1.0
+        elif peak > passed:
+            return depth, peak
         z_below, below = z[k], here
-    return column.z_face[len(z)]
+    return (depth, peak) if peak > passed else (column.z_face[len(z)], 1.0)
 
 
 @kernel
