@@ -1,6 +1,8 @@
 """The `scm` command. Each subcommand is a module with `add_arguments` and `execute`."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import re
 import sys
@@ -32,8 +34,19 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted."""
+    if argv is None:  # the process is ours
+        _collect_garbage_seldom()
     with lasting_streams(), plain_messages():
         return _execute(list(sys.argv[1:] if argv is None else argv))
+
+
+def _collect_garbage_seldom() -> None:
+    """The libraries' imports make many objects that last until the end.
+
+    Python would search them for garbage again and again, and at exit, for a fifth of a short run.
+    """
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
 
 def _execute(words: list[str]) -> int:

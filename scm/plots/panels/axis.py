@@ -1,5 +1,6 @@
 """What an axis shows: a quantity of the catalogue, a time, or a list of names."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -110,7 +111,8 @@ def clock_axis(start: datetime | None, first: float, last: float, zone: str = "U
 
 
 def _multiples(step: float, first: float, last: float) -> list[float]:
-    return list(step * np.arange(np.ceil(first / step - 1e-9), last / step + 1e-9))
+    counts = range(math.ceil(first / step - 1e-9), math.floor(last / step + 1e-9) + 1)
+    return [step * count for count in counts]
 
 
 def _clock_ticks(begin: datetime, end: datetime, step: float) -> dict[datetime, str]:
