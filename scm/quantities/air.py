@@ -238,7 +238,9 @@ CLOUD = (
         only_in={"simulation": "lwp lwp_bar"},
         possible=(-1e-5, 2),
     ),
-    Quantity("cloud_cover", "1", "cloud cover", "cloud_area_fraction", possible=_SHARE),
+    Quantity(
+        "cloud_cover", "1", "cloud cover", "cloud_area_fraction", symbol="cover", possible=_SHARE
+    ),
     Quantity("cloud_base", "m", "height of the cloud base"),
     Quantity("cloud_top", "m", "height of the cloud top"),
     Quantity(

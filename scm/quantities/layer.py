@@ -16,9 +16,15 @@ BULK = (
     Quantity("inversion_height", "m", "height of the inversion"),
     Quantity("entrainment_height", "m", "height of the lowest heat flux"),
     Quantity("entrainment_ratio", "1", "entrainment ratio"),
-    Quantity("jet_speed", "m s-1", "speed of the low-level jet", label="jet speed"),
-    Quantity("jet_height", "m", "height of the low-level jet", label="jet height"),
-    Quantity("wind_angle", "degree", "turning of the surface wind", label="surface wind angle"),
+    Quantity("jet_speed", "m s-1", "speed of the low-level jet", label="jet speed", symbol="jet"),
+    Quantity("jet_height", "m", "height of the low-level jet", label="jet height", symbol="jet"),
+    Quantity(
+        "wind_angle",
+        "degree",
+        "turning of the surface wind",
+        label="surface wind angle",
+        symbol="angle",
+    ),
     Quantity("convective_velocity", "m s-1", "convective velocity scale"),
 )
 

@@ -65,8 +65,8 @@ def _usual_top(result: xr.Dataset) -> float:
 
 def _methods(last: xr.Dataset, name: str, top: float) -> Panel:
     marks = [
-        Curve(values, last.z_face, _DOTS | {"color": colour}, label=words)
-        for (method, (words, *_)), colour in zip(METHODS.items(), COLOURS, strict=False)
+        Curve(values, last.z_face, _DOTS | {"color": colour}, label=published.adjective)
+        for (method, published), colour in zip(METHODS.items(), COLOURS, strict=False)
         if (values := last[f"{name}_{method}"]).notnull().any()
     ]
     if name in last:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from scm.quantities import find, quantity, units_text
 from scm.studies.comparison.dataset import ranked
 from scm.studies.comparison.outcome import DONE, FAILED, NOT_APPLICABLE
 from scm.studies.comparison.ranking import REGIMES, weights_in
@@ -16,40 +17,15 @@ WARNED, FITTED = "†", "*"
 _MISSING = "–"
 _NO_RESULT = {FAILED: "failed", NOT_APPLICABLE: "n/a"}
 _MOST_ERRORS = 3  # in the summary; the report has them all
-_BULK_COLUMNS = {
-    "ustar": ("u* (m/s)", ".3f"),
-    "surface_wtheta": ("wθ (K m/s)", ".4f"),
-    "bl_height": ("h (m)", ".0f"),
-    "liquid_water_path": ("LWP (kg/m²)", ".4f"),
-    "cloud_cover": ("cover", ".2f"),
-    "jet_speed": ("jet (m/s)", ".2f"),
-    "jet_height": ("jet (m)", ".0f"),
-    "wind_angle": ("angle (°)", ".1f"),
-}
-_SYMBOLS = {
-    "theta": "θ",
-    "wtheta": "wθ",
-    "sigma_w": "σw",
-    "sigma_theta": "σθ",
-    "sigma_u": "σu",
-    "sigma_v": "σv",
-    "tke": "TKE",
-    "theta_l": "θl",
-    "q_total": "qt",
-    "q_liquid": "ql",
-    "wtheta_l": "wθl",
-    "wq_total": "wqt",
-    "liquid_water_path": "LWP",
-    "ustar": "u*",
-    "bl_height": "h",
-}
-_UNIT_TEXT = {
-    "m s-1": "m/s",
-    "m2 s-2": "m²/s²",
-    "K m s-1": "K m/s",
-    "W m-2": "W/m²",
-    "kg kg-1": "kg/kg",
-    "kg m-2": "kg/m²",
+_BULK_DECIMALS = {
+    "ustar": 3,
+    "surface_wtheta": 4,
+    "bl_height": 0,
+    "liquid_water_path": 4,
+    "cloud_cover": 2,
+    "jet_speed": 2,
+    "jet_height": 0,
+    "wind_angle": 1,
 }
 
 
@@ -111,13 +87,15 @@ def _quantities(comparison: xr.Dataset) -> list[str]:
 
 
 def _heading(table: xr.Dataset, name: str, measure: str) -> str:
-    units = table[f"{name}_rmse"].units
-    words = (_symbol(name), measure, f"({_UNIT_TEXT.get(units, units)})" * (units != "1"))
-    return " ".join(filter(None, words))
+    return _with_units(f"{_symbol(name)} {measure}".rstrip(), table[f"{name}_rmse"].units)
+
+
+def _with_units(words: str, units: str) -> str:
+    return words if units == "1" else f"{words} ({units_text(units)})"
 
 
 def _symbol(name: str) -> str:
-    return _SYMBOLS.get(name, name.replace("_", " "))
+    return (entry.heading if (entry := find(name)) else name).replace("_", " ")
 
 
 def _shown_parameters(table: xr.Dataset) -> list[list[str]]:
@@ -159,9 +137,10 @@ def summary_table(comparison: xr.Dataset) -> TextTable:
                 if (score := f"{name}_rmse_{part}") in table:
                     columns[f"{_symbol(name)} by {part}"] = _cells(table[score], "#.3g")
     own = {"closure": reference_name(table)}
-    for name, (heading, notation) in _BULK_COLUMNS.items():
+    for name, decimals in _BULK_DECIMALS.items():
         if is_record(table) or f"mean_{name}" not in table:  # one moment of a record says little
             continue
+        heading, notation = _with_units(_symbol(name), quantity(name).units), f".{decimals}f"
         columns[heading] = _cells(table[f"mean_{name}"], notation)
         if key := reference_figure(table, name):
             figures = (table[k].values.flat[-1] for k in (key, key + SPREAD) if k in table)
@@ -181,8 +160,7 @@ def rank_table(comparison: xr.Dataset) -> TextTable:
     columns = {"closure": ["scale", *full_names(table)]}
     for name in table.overall_error.quantities.split():
         errors = table[f"{name}_rmse"]
-        units = _UNIT_TEXT.get(errors.units, errors.units).removeprefix("1")
-        scale = f"{errors.error_scale:.3g} {units}".rstrip()
+        scale = f"{errors.error_scale:.3g} {units_text(errors.units)}".rstrip()
         columns[_symbol(name)] = [scale, *_cells(errors / errors.error_scale, ".2f")]
     columns["overall"] = ["", *_cells(table.overall_error, ".2f")]
     return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])

@@ -116,13 +116,13 @@ def _multiples(step: float, first: float, last: float) -> list[float]:
 
 
 def _clock_ticks(begin: datetime, end: datetime, step: float) -> dict[datetime, str]:
-    """Each day is named at its first tick."""
+    """Below the times stands each new day, and below the days each new month."""
     midnight = datetime(begin.year, begin.month, begin.day)
-    ticks, day = {}, None
+    ticks, before = {}, ""
     for seconds in _multiples(step, *((date - midnight).total_seconds() for date in (begin, end))):
         date = midnight + timedelta(seconds=seconds)
-        lines = [f"{date:%H:%M}"] * (step < _DAY) + [day_text(date)] * (date.date() != day)
-        ticks[date], day = "\n".join(lines), date.date()
+        fine, coarse = (f"{date:%H:%M}", day_text(date)) if step < _DAY else day_text(date).split()
+        ticks[date], before = fine if coarse == before else f"{fine}\n{coarse}", coarse
     return ticks
 
 

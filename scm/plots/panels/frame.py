@@ -10,7 +10,7 @@ from scm.plots.panels.kinds import Panel
 from scm.plots.panels.legend import Legend, entries, free_place
 from scm.plots.panels.marks import Field
 from scm.plots.panels.text import text_height, text_width, wrapped
-from scm.plots.panels.ticks import TICK_SIZE, fit_side_by_side, set_scale, set_ticks
+from scm.plots.panels.ticks import TICK_SIZE, Labels, fit_side_by_side, set_scale, set_ticks
 
 _LABEL_SIZE, _SMALL_SIZE = 11, 9  # points
 _TICK_ROOM, _GAP, _LETTER_ROOM = 0.1, 0.06, 0.4
@@ -86,10 +86,10 @@ class Frame:
         if self.panel.equal_scales:
             self._equalise()
         labels = set_ticks(axis, self.panel.x, self.width)
-        depth = max((text_height(label, TICK_SIZE) for label in labels), default=0)
+        depth = max((text_height(label, TICK_SIZE) for label in labels.values()), default=0)
         if not labelled:
             axis.set_tick_params(label1On=False)
-        elif self.panel.x.ticks and not fit_side_by_side(labels, self.width):
+        elif self.panel.x.ticks and not fit_side_by_side(labels):
             for label in axis.get_ticklabels():
                 label.set(rotation=_SLANT, ha="right", rotation_mode="anchor")
             depth += _widest(labels) * np.sin(np.radians(_SLANT))
@@ -138,5 +138,5 @@ class Frame:
             self._bar.set_position(tuple([start, bottom, _BAR_WIDTH, self.height] / page))
 
 
-def _widest(labels: list[str]) -> float:
-    return max((text_width(label, TICK_SIZE) for label in labels), default=0.0)
+def _widest(labels: Labels) -> float:
+    return max((text_width(label, TICK_SIZE) for label in labels.values()), default=0.0)

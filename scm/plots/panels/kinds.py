@@ -9,7 +9,7 @@ from scm.plots.panels.marks import Mark, Points
 from scm.plots.style import BLACK
 
 # Inside the axes, in inches.
-TALL, WIDE, SQUARE = (2.6, 2.55), (3.2, 2.0), (2.8, 2.55)
+TALL, WIDE, SQUARE = (2.4, 2.55), (3.2, 2.0), (2.8, 2.55)
 
 
 @dataclass(frozen=True)

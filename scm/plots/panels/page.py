@@ -24,7 +24,7 @@ from scm.plots.style import VERMILION, StyledFigure, style
 Grid = list[list[int]]  # rows of panels whose columns line up, as places in the list of panels
 
 _ROW_WIDTH, _LEAST_WIDTH = 13.2, 5.0  # the first counts only the panels' insides
-_EDGE, _ROW_GAP = 0.1, 0.08
+_EDGE, _ROW_GAP = 0.1, 0.1
 _MOST_STRETCH = 1.5
 _HEADING_SIZE, _NOTE_SIZE = 14, 10  # points
 # Given no height for a title, Matplotlib measures every tick label to find one.
@@ -60,7 +60,7 @@ def page(
         grids = [_rows(range(len(panels)), columns)] if columns else _grids(frames)
         for grid in grids:
             _label_left_sides(grid, frames)
-        width = max(_LEAST_WIDTH, *(_columns(grid, frames).sum() + 2 * _EDGE for grid in grids))
+        width = max(_LEAST_WIDTH, *(_least_width(grid, frames) for grid in grids))
         lefts = {n: x for grid in grids for n, x in _fill_width(grid, frames, width).items()}
         for grid in grids:
             _label_feet(grid, frames)
@@ -133,26 +133,32 @@ def _label_feet(grid: Grid, frames: dict[int, Frame]) -> None:
         frames[n].label_x(not (below and axis.shared and below.panel.x == axis))
 
 
-def _columns(grid: Grid, frames: dict[int, Frame]) -> np.ndarray:
-    """The left margin, the width and the right margin of each column."""
-    parts = np.zeros((len(grid[0]), 3))
+def _columns(grid: Grid, frames: dict[int, Frame]) -> tuple[np.ndarray, np.ndarray]:
+    """The width of each column, and the gaps before, between and after them."""
+    widths, gaps = np.zeros(len(grid[0])), np.zeros(len(grid[0]) + 1)
     for row in grid:
+        needed = np.zeros(len(gaps))
         for column, frame in enumerate(map(frames.get, row)):
             if frame:
-                parts[column] = np.maximum(parts[column], [frame.left, frame.width, frame.right])
-    return parts
+                widths[column] = max(widths[column], frame.width)
+                needed[column : column + 2] += frame.left, frame.right
+        gaps = np.maximum(gaps, needed)
+    return widths, gaps
+
+
+def _least_width(grid: Grid, frames: dict[int, Frame]) -> float:
+    return sum(part.sum() for part in _columns(grid, frames)) + 2 * _EDGE
 
 
 def _fill_width(grid: Grid, frames: dict[int, Frame], width: float) -> dict[int, float]:
     """Widen the panels to fill the page, within reason. Returns where their axes begin."""
-    parts = _columns(grid, frames)
-    spare = width - 2 * _EDGE - parts.sum()
-    parts[:, 1] *= min(1 + spare / parts[:, 1].sum(), _MOST_STRETCH)
-    starts = (width - parts.sum()) / 2 + parts.cumsum().reshape(parts.shape)[:, 0]
+    widths, gaps = _columns(grid, frames)
+    widths *= min((width - 2 * _EDGE - gaps.sum()) / widths.sum(), _MOST_STRETCH)
+    ends = (width - widths.sum() - gaps.sum()) / 2 + np.cumsum(gaps[:-1] + widths)
     columns = {n: column for row in grid for column, n in enumerate(row) if n in frames}
     for n, column in columns.items():
-        frames[n].width = parts[column, 1]
-    return {n: starts[column] for n, column in columns.items()}
+        frames[n].width = widths[column]
+    return {n: ends[column] - widths[column] for n, column in columns.items()}
 
 
 def _letters() -> Iterator[str]:
@@ -181,8 +187,8 @@ class _Sheet:
             self.depth += text_height(text, size) + _ROW_GAP / 2
 
     def add_key(self, key: Legend) -> None:
-        self._key = self.depth, (key := key.spread(self.width - 2 * _EDGE))
-        self.depth += key.extent()[1] + _ROW_GAP / 2
+        self._key = self.depth + _ROW_GAP / 2, (key := key.spread(self.width - 2 * _EDGE))
+        self.depth += key.extent()[1] + _ROW_GAP
 
     def finish(self) -> float:
         """Returns the figure's height."""

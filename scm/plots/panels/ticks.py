@@ -1,7 +1,6 @@
 """Putting an Axis on Matplotlib's: its scale, its limits, and ticks that do not collide."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,11 @@ from matplotlib.axes import Axes
 from scm.plots.panels.axis import Axis
 from scm.plots.panels.text import text_width
 
+Labels = dict[float, str]  # of ticks, by their place along the axis in inches
+
 TICK_SIZE = 10  # points
 _LOG_RANGE = 1e-6  # the least share of its largest value that a logarithmic axis shows unasked
-_TICK_SPACING, _LABEL_GAP = 0.42, 0.1  # at least, in inches
+_TICK_SPACING, _LABEL_GAP = 0.3, 0.1  # at least, in inches
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -38,36 +39,41 @@ def wanted_limits(axes: Axes, side: str, axis: Axis) -> tuple[float, float]:
     return low if start is None else start, high if end is None else end
 
 
-def set_ticks(drawn: Any, axis: Axis, length: float) -> list[str]:
+def set_ticks(drawn: Any, axis: Axis, length: float) -> Labels:
     """Mark Matplotlib's axis, which is `length` inches long. Returns the labels in view."""
-    most = int(np.clip(length / _TICK_SPACING, 2, 6))
+    most = int(np.clip(length / _TICK_SPACING, 3, 7))
     drawn.set_minor_locator(ticker.NullLocator())
     if axis.ticks is not None:
         drawn.set_major_locator(ticker.FixedLocator(axis.shown(list(axis.ticks)).tolist()))
         drawn.set_major_formatter(ticker.FixedFormatter(list(axis.ticks.values())))
-        return list(axis.ticks.values())
+        return _in_view(drawn, length)
     drawn.set_major_formatter(_WholeNumbers() if drawn.get_scale() == "linear" else _Powers())
-    low, high = sorted(drawn.get_view_interval())
     for intervals in range(most, 1, -1):
         drawn.set_major_locator(_locator(drawn, axis, intervals))
-        places = drawn.get_majorticklocs()
-        texts = drawn.get_major_formatter().format_ticks(places)
-        slack = 1e-9 * (high - low)
-        labels = [t for x, t in zip(places, texts, strict=True) if low - slack <= x <= high + slack]
-        if drawn.axis_name == "y" or fit_side_by_side(labels, length * len(labels) / len(places)):
+        labels = _in_view(drawn, length)
+        if drawn.axis_name == "y" or fit_side_by_side(labels):
             break
     return labels
 
 
-def fit_side_by_side(labels: Sequence[str], length: float) -> bool:
-    widths = np.array([text_width(label, TICK_SIZE) for label in labels])
-    pairs = (widths[1:] + widths[:-1]) / 2 + _LABEL_GAP
-    return bool(pairs.max(initial=0) * len(pairs) <= length)
+def _in_view(drawn: Any, length: float) -> Labels:
+    ticks = drawn.get_majorticklocs()
+    texts = drawn.get_major_formatter().format_ticks(ticks)
+    start, end, *scaled = drawn.get_transform().transform([*drawn.get_view_interval(), *ticks])
+    places = length * (np.array(scaled) - start) / (end - start)
+    return {x: text for x, text in zip(places, texts, strict=True) if -1e-6 < x < length + 1e-6}
+
+
+def fit_side_by_side(labels: Labels) -> bool:
+    widths = np.array([text_width(text, TICK_SIZE) for text in labels.values()])
+    return bool(
+        (np.abs(np.diff(list(labels))) >= (widths[1:] + widths[:-1]) / 2 + _LABEL_GAP).all()
+    )
 
 
 def _locator(drawn: Any, axis: Axis, intervals: int) -> ticker.Locator:
     if drawn.get_scale() == "linear":
-        return ticker.MaxNLocator(intervals, steps=[1, 2, 4, 5, 10])
+        return ticker.MaxNLocator(intervals, steps=[1, 2, 5, 10])
     if drawn.get_scale() == "symlog":
         locator = ticker.SymmetricalLogLocator(base=10, linthresh=axis.linear_within)
         locator.set_params(numticks=intervals)

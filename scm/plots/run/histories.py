@@ -22,7 +22,7 @@ from scm.plots.panels import (
     time_axis,
 )
 from scm.plots.run.offered import Offer
-from scm.plots.run.records import below
+from scm.plots.run.records import below, lasts_many_days
 from scm.plots.run.scene import DASHES, DEPTH, Scene, line_look
 from scm.plots.run.weather import extremes
 from scm.plots.style import REFERENCE_GREY
@@ -33,7 +33,6 @@ _STATION = {"temperature_2m": ("temperature", 2.0), "wind_speed_10m": ("speed", 
 _OVER_THE_SPEED, _CALM = ("turbulence_intensity", "shear_exponent"), 2.0  # m/s
 _OF_CLOUD = ("q_liquid", "cloud_fraction")
 _MOST_COLUMNS = 1500  # of a section; more would be finer than its pixels
-_MANY_DAYS = 3 * 86400  # s; beyond it, lines of the usual width would merge
 
 
 def series_panel(offer: Offer, scene: Scene, heights: Sequence[float]) -> Panel:
@@ -49,7 +48,7 @@ def series_panel(offer: Offer, scene: Scene, heights: Sequence[float]) -> Panel:
     marks: list[Mark] = []
     for shown, name, label, values in lines:
         look = line_look(label, labels, shown)
-        if _lasts_many_days(shown.data):
+        if lasts_many_days(shown.data):
             look |= {"lw": 1} | ({} if shown.colour else {"ls": "-"})
         marks.append(Curve(shown.data.elapsed, values, look, label=label, key=shown.key))
         # Where colour tells the lines apart, it tells their points apart too.
@@ -61,6 +60,8 @@ def series_panel(offer: Offer, scene: Scene, heights: Sequence[float]) -> Panel:
         axis = axis.but(limits=(0, None))
     if "visibility" in names:
         marks.append(Rule(y=FOG_VISIBILITY))
+    if "shear_exponent" in names:  # it leaps as the top of a growing layer passes
+        axis = axis.but(limits=_without_spikes(np.concatenate([line[-1] for line in lines])))
     if any(_calm(run, name).any() for run in runs for name in names):
         title = f"where the wind exceeds {_CALM:g} m/s"
     if "dew_point_2m" in names and len(names) > 1 and len(runs) == 1:
@@ -69,8 +70,14 @@ def series_panel(offer: Offer, scene: Scene, heights: Sequence[float]) -> Panel:
     return series(axis, marks, time_axis(runs), title=title)
 
 
-def _lasts_many_days(run: xr.Dataset) -> bool:
-    return bool(np.ptp(run.elapsed.values) > _MANY_DAYS)
+def _without_spikes(values: np.ndarray) -> tuple[float | None, float | None]:
+    """Limits for an axis. Only an end that a few values would take far out is fixed."""
+    if not (known := values[np.isfinite(values)]).size:
+        return None, None
+    low, high = np.quantile(known, [0.02, 0.98])
+    room = 0.5 * (high - low) or np.inf
+    low, high = low - room, high + room
+    return low if known.min() < low else None, high if known.max() > high else None
 
 
 def _calm(run: xr.Dataset, name: str) -> np.ndarray:
@@ -126,17 +133,15 @@ def section_panels(offer: Offer, scene: Scene) -> Iterator[Panel]:
         z = some[some[name].dims[1]]
         field = Field(some.elapsed, z, values=some[name], axis=axis, colours=colours)
         title = literal(label, 60) * (len(scene.runs) > 1)
-        yield section([field, *_depth(some, top)], time_axis([run]), top, title=title)
+        yield section([field, *_depth(some)], time_axis([run]), top, title=title)
 
 
-def _depth(run: xr.Dataset, top: float) -> list[Mark]:
-    """Over many days, the line of h is thin and leaves out its leaps, which would hide the rest."""
-    depth, look = run.bl_height.values, DEPTH["look"]
-    if _lasts_many_days(run):
-        leaps = np.abs(np.gradient(depth, run.elapsed.values / 3600)) > 0.15 * top  # in an hour
-        depth, look = np.where(leaps, np.nan, depth), look | {"lw": 0.6}
-    edge = {"color": "white", "lw": 2.4 * look["lw"]}
-    return [Curve(run.elapsed, depth, edge), Curve(run.elapsed, depth, look, key=DEPTH["key"])]
+def _depth(run: xr.Dataset) -> list[Mark]:
+    """None over many days, where the daily rise and fall of h would hide the section."""
+    if lasts_many_days(run):
+        return []
+    edge = Curve(run.elapsed, run.bl_height, {"color": "white", "lw": 2.4})
+    return [edge, Curve(run.elapsed, run.bl_height, **DEPTH)]
 
 
 def _colour_scale(name: str, axis: Axis, values: np.ndarray) -> tuple[str, Axis]:

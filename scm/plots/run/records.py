@@ -46,6 +46,11 @@ def cloud_depth(run: xr.Dataset) -> float:
     return min(max(1.5 * highest, float(run.z_face[min(8, run.sizes["z"])])), float(run.z_face[-1]))
 
 
+def lasts_many_days(run: xr.Dataset) -> bool:
+    """Whether its days are too narrow on a time axis for lines of the usual width."""
+    return bool(np.ptp(run.elapsed.values) > 3 * 86400)
+
+
 def below(run: xr.Dataset, top: float) -> xr.Dataset:
     """The levels up to `top` and one more, so that air out of sight does not set an axis."""
     return run.isel({z: slice(int((run[z] < top).sum()) + 1) for z in ("z", "z_face")})

@@ -69,6 +69,7 @@ def _in_order(runs: list[xr.Dataset], wind: str, tracers: list[str], heights: bo
         return weather + series + at_heights + sections + profiles
     later = (sections or ["ustar", "surface_wtheta", "bl_height"]) + at_heights
     if cloud:
+        cloud += ["bl_height", "ustar", "fluxes"] * any(map(_lasts_days, runs))
         return [*cloud, *state, "q_liquid", wind, *fluxes, *turbulence, *later]
     profiles = [wind, *state, "stress", *fluxes, *turbulence, "hodograph"]
     heating = np.concatenate([run.surface_wtheta.values for run in runs])

@@ -51,8 +51,11 @@ def _times_in_words(run: xr.Dataset, row: int, spells: list[tuple[float, float]]
     if len(spells) != 1:
         return
     ((begin, end),) = spells
-    times = [time_text(start_date(run), time, with_day=False) for time in (begin, end)]
-    words = f"from {times[0]}" if end >= last - 1 else " to ".join(times)
+    words = f"{_time(run, begin)} to {_time(run, end)}"
+    if end >= last - 1:
+        words = f"from {_time(run, begin)}" if begin > first + 1 else "throughout"
+    elif _time(run, begin) == _time(run, end):
+        words = _time(run, begin)
     if end - begin > _WIDE_ENOUGH * (last - first):
         place, side = (begin + end) / 2, "center"
     else:
@@ -60,9 +63,14 @@ def _times_in_words(run: xr.Dataset, row: int, spells: list[tuple[float, float]]
     yield Note(place, row, {"ha": side}, text=f" {words} ")
 
 
+def _time(run: xr.Dataset, seconds: float) -> str:
+    """The time of day, or in a run of several days the date."""
+    several_days = np.ptp(run.elapsed.values) > 1.5 * 86400
+    return time_text(start_date(run), seconds, with_day=several_days).rpartition(" on ")[2]
+
+
 def extremes(run: xr.Dataset) -> tuple[str, list[Mark]]:
     """The lowest and the highest temperature of the air and the ground, in words and as marks."""
-    several_days = float(run.elapsed[-1] - run.elapsed[0]) > 1.5 * 86400
     lines = []
     marks: list[Mark] = []
     for name, (word, colour) in _TEMPERATURES.items():
@@ -73,8 +81,7 @@ def extremes(run: xr.Dataset) -> tuple[str, list[Mark]]:
             seconds, celsius = float(run.elapsed[record]), round(values[record] - ZERO_CELSIUS, 1)
             look = {"marker": marker, "color": colour, "mfc": "w", "ms": 6, "clip_on": False}
             marks.append(Points(seconds, values[record], look))
-            when = time_text(start_date(run), seconds, with_day=several_days).rpartition(" on ")[2]
-            parts.append(f"{celsius + 0.0:.1f} °C ({when})".replace("-", "−"))
+            parts.append(f"{celsius + 0.0:.1f} °C ({_time(run, seconds)})".replace("-", "−"))
         lines.append(f"{word}: {' to '.join(parts)}")
     marked = [mark.y for mark in marks]
     if marked and min(marked) < ZERO_CELSIUS < max(marked):
