@@ -54,7 +54,7 @@ def as_text(free: FreeParameters, parameters: pd.DataFrame) -> str:
         if isinstance(place, list):
             entries = ", ".join(f"{value:.2g}" for value in row.value)
             short = len(place) <= _MOST_IN_TEXT
-            lines.append(f"{key} = [{entries}]" if short else f"{key}, {len(place)} numbers")
+            lines.append(f"{key} = [{entries}]" if short else f"{key} = {len(place)} numbers")
         else:
             interval = f" ({row.interval_low:.3g} to {row.interval_high:.3g})"
             lines.append(

@@ -41,12 +41,12 @@ def linearised(
     Each series of residuals has a variance of its own, so the covariance is A⁻¹ JᵀVJ A⁻¹, with the
     Jacobian J, A = JᵀJ and the variances V. Only the `free` parameters have a deviation.
     """
-    count, parameters = count_of_values(series), jacobian.shape[1]
-    variances = np.repeat(
-        [np.vdot(part, part) / independent_values(part) for part in series],
-        [part.size for part in series],
-    )
-    scatter = count / (count - parameters) if count >= parameters + SPARE_VALUES else np.nan
+    counts, parameters = [independent_values(part) for part in series], jacobian.shape[1]
+    variances = np.repeat(squares(series) / counts, [part.size for part in series])
+    # The fit has taken some of the scatter away: one independent value's for each parameter.
+    spare = max(sum(counts) - parameters, SPARE_VALUES)
+    enough = count_of_values(series) >= parameters + SPARE_VALUES
+    scatter = 1 + parameters / spare if enough else np.nan
     covariance = np.full((parameters, parameters), np.nan)
     if not is_singular(slopes := jacobian[:, free]):
         spread = np.linalg.inv(slopes.T @ slopes) @ (slopes.T * np.sqrt(variances))
@@ -57,6 +57,11 @@ def linearised(
         rises = variances @ jacobian**2 / (jacobian**2).sum(axis=0)
     rises[np.isnan(rises)] = variances.mean()
     return deviation * np.sqrt(scatter), correlation, rises * scatter
+
+
+def squares(series: list[np.ndarray]) -> np.ndarray:
+    """The sum of the squares of each."""
+    return np.array([np.vdot(part, part) for part in series])
 
 
 def count_of_values(series: list[np.ndarray]) -> int:

@@ -10,6 +10,7 @@ from scm.case import Case
 from scm.case.overrides import as_mapping
 from scm.column import closures, get_closure
 from scm.errors import InputError
+from scm.parameters import value_text
 
 Variant = str | Mapping[str, Any] | Callable[..., Any]
 _FORM = "Write NAME, or NAME:PARAMETER=VALUE:PARAMETER=VALUE."
@@ -96,7 +97,7 @@ def changed_parameters(case: Case) -> str:
     """The parameters of its closure that differ from the defaults, as text."""
     declared = get_closure(case.closure.name).parameters
     return ", ".join(
-        f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={str(value).lower()}"
+        f"{name}={value_text(value).replace(', ', ',')}"  # ", " parts the parameters
         for name, value in case.closure.parameters.items()
         if value != declared[name].default
     )
