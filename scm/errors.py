@@ -34,3 +34,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(word).lower(), names, n=1)
     guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
     return f"{guess}Choose from: {', '.join(names)}." if names else "There are none to choose from."
+
+
+def some_of(things: Iterable[object], most: int) -> str:
+    """The first few for a message, as in "a, b and 3 more"."""
+    names = [str(thing) for thing in things]
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

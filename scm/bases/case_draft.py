@@ -12,6 +12,7 @@ from scm.case.overrides import apply_overrides, as_mapping
 from scm.case.processes import read_processes
 from scm.case.schema import Case
 from scm.case.varying_keys import field_types
+from scm.errors import some_of
 from scm.parameters import ParameterError
 
 # Profiles from soundings and DEPHY files are kept to this height in m, or to the lid if that is
@@ -46,8 +47,7 @@ class BaseFiles:
 
     @property
     def name(self) -> str:
-        more = len(self.paths) - 1
-        return str(self.paths[0]) + f" and {more} more" * bool(more)
+        return some_of(self.paths, 1)
 
 
 @dataclass
@@ -73,7 +73,6 @@ class CaseDraft:
     tke_from_file: bool = False
     earlier_case: dict[str, Any] | None = None  # that of a run which this one continues
     earlier_soil_water: float | None = None  # at that run's end
-    complete: Callable[["CaseDraft"], None] | None = None
     _users_keys: dict[str, Any] = field(default_factory=dict)
 
     def read(self, reader: Callable[..., Content], files: Any, *options: Any) -> Content:

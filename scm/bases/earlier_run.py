@@ -8,7 +8,6 @@ import numpy as np
 
 from scm.bases.case_draft import CaseDraft, Profiles, lookup
 from scm.bases.layer import is_dataset
-from scm.bases.yaml_text import parse_yaml
 from scm.case.keys import DEFAULT_START
 from scm.case.schema import Case
 from scm.case.text import dump_yaml
@@ -18,6 +17,7 @@ from scm.column import closures, get_closure
 from scm.column.fields import Field
 from scm.errors import InputError
 from scm.inputs.netcdf import attributes, check_size, open_dataset, output_kind
+from scm.inputs.yaml_text import parse_yaml
 
 IN_MEMORY = "the Dataset"
 SOURCES = "case_sources"  # the attribute that holds the recipe of a run's case

@@ -160,7 +160,7 @@ def _with_profiles(given: dict[str, Any], files: _Files) -> dict[str, Any]:
         wanted.add("q")
     if draft.given("surface.land") is not None:
         wanted.add("soil_temperature")
-    wanted -= taken | ({"u", "v"} if "speed" in taken else set())
+    wanted -= taken
     source = given["file"]
     if is_dataset(source):
         name, profiles = earlier_run.IN_MEMORY, earlier_run.final_profiles(source, draft)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from scm.case.limits import MAX_YAML_DEPTH
 from scm.case.overrides import apply_overrides, as_mapping, long_forms, merge
 from scm.errors import InputError
+from scm.inputs.yaml_text import MAX_YAML_DEPTH
 
 FILE_KEYS = ("file", "layout", "continue_from")
 # Nothing that is taken from a file depends on a method or its parameters, or on one setting.

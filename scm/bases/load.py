@@ -16,6 +16,7 @@ from scm.bases.messages import Origin, explain
 from scm.bases.recipe import Recipe
 from scm.bases.rerun import back_to_sources
 from scm.bases.sources import as_it_stands, read_recipe
+from scm.case.overrides import is_within
 from scm.case.processes import processes_text
 from scm.case.schema import Case
 from scm.column import get_closure
@@ -154,7 +155,7 @@ def _take_base(draft: CaseDraft, recipe: Recipe) -> None:
     draft.gather_users_keys()
     recipe.base.make(recipe.base, draft)
     for layer in recipe.layers:
-        keys = {key: layer.keys[key] for key in layer.keys if str(key).split(".")[0] == "closure"}
+        keys = {key: layer.keys[key] for key in layer.keys if is_within(key, "closure")}
         draft.data = Layer(keys, overrides=True).over(draft.data)
 
 

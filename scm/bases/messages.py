@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from scm.case.fields import Kind, describe
+from scm.case.overrides import is_within
 from scm.case.schema import Case
 from scm.case.varying_keys import field_types
 from scm.errors import InputError, suggest
@@ -30,7 +31,7 @@ class Origin:
 
     def place(self, key: str) -> str:
         for override in map(str, self.overridden):
-            if f"{key}.".startswith(f"{override}.") or (
+            if is_within(key, override) or (
                 override.startswith(f"{key}.") and key not in self.places
             ):
                 return f"{self.name}, override of {override}"

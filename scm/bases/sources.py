@@ -12,7 +12,6 @@ from scm.bases.earlier_run import IN_MEMORY, SOURCES, stored_case
 from scm.bases.layer import Layer, all_beside, beside, is_dataset, plain_dicts
 from scm.bases.library import bundled_cases
 from scm.bases.recipe import Recipe
-from scm.bases.yaml_text import parse_yaml
 from scm.case.fields import Kind
 from scm.case.limits import MAX_BASES, MAX_CASE_BYTES
 from scm.case.overrides import CHOICES
@@ -21,6 +20,7 @@ from scm.errors import InputError, suggest
 from scm.inputs.file_names import listed_files, names_several
 from scm.inputs.netcdf import attributes, open_netcdf, output_kind
 from scm.inputs.text import is_netcdf, read_text
+from scm.inputs.yaml_text import parse_yaml
 
 _BASE_KEYS = ("file", "layout", "max_gap")
 

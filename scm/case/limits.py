@@ -7,5 +7,3 @@ MAX_FORCING_POINTS = 5_000_000  # forcing times × levels
 MAX_CASE_BYTES = 50_000_000
 MAX_CASE_VALUES = 1_400_000  # in all of a case's tables: few enough for its YAML to be read back
 MAX_BASES = 10
-MAX_YAML_DEPTH = 20
-MAX_YAML_VALUES = 2_000_000  # with aliases expanded

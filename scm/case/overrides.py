@@ -8,7 +8,6 @@ from pydantic import BaseModel
 from scm.case.fields import Choice
 from scm.case.forcing import Nudge
 from scm.case.keys import Initial
-from scm.case.limits import MAX_YAML_DEPTH
 from scm.case.radiation import Radiation
 from scm.case.schema import Case
 from scm.case.section import Section
@@ -16,6 +15,7 @@ from scm.case.surface import Surface
 from scm.case.text import SHORT_FORMS
 from scm.case.varying import Ramp, Table
 from scm.case.varying_keys import field_types
+from scm.inputs.yaml_text import MAX_YAML_DEPTH
 from scm.parameters import ParameterError
 
 _FORMS = [(part, polar) for part in "uv" for polar in ("speed", "direction")]
@@ -80,9 +80,14 @@ def long_forms(node: Any, path: str = "") -> Any:
     return node
 
 
+def is_within(key: str, block: str) -> bool:
+    """Whether the dotted `key` is `block` or a part of it."""
+    return f"{key}.".startswith(f"{block}.")
+
+
 def overlap(key: str, other: str) -> bool:
     """Whether two dotted keys are the same, or one is a part of the other."""
-    return f"{key}.".startswith(f"{other}.") or f"{other}.".startswith(f"{key}.")
+    return is_within(key, other) or is_within(other, key)
 
 
 def apply_overrides(data: Any, overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -139,4 +144,4 @@ def _set(node: dict[str, Any], path: str, key: str, value: Any, written: Collect
 
 def _is_written(key: str, written: Collection[str]) -> bool:
     """Whether it, or a part of it, is among the dotted keys."""
-    return any(f"{other}.".startswith(f"{key}.") for other in written)
+    return any(is_within(other, key) for other in written)

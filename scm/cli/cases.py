@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from scm.bases.library import bundled_cases
-from scm.bases.yaml_text import parse_yaml
 from scm.errors import InputError, suggest
 from scm.inputs.text import read_text
+from scm.inputs.yaml_text import parse_yaml
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

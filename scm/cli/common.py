@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from scm.bases.load import load_case
-from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
 from scm.case.processes import PROCESSES
 from scm.column.registry import builtin_names
 from scm.errors import InputError, ModelWarning
 from scm.files import check_destination, safe_stem
+from scm.inputs.yaml_text import parse_yaml
 from scm.provenance import NETCDF_SUFFIXES
 
 _QUIET_SECONDS = 1.0

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from scm.errors import some_of
 from scm.files import write_text
 from scm.output.csv_writer import write_csv, write_csv_in_parts
 from scm.output.netcdf import write_netcdf
@@ -35,8 +36,7 @@ def summary(result: xr.Dataset) -> str:
             skipped[reason].append(name)
     lines = [introduction(result)]
     for reason, own in skipped.items():
-        more = f" and {len(own) - _MOST_NAMED} more" * (len(own) > _MOST_NAMED)
-        lines.append(f"Skipped {', '.join(own[:_MOST_NAMED])}{more}: {reason}")
+        lines.append(f"Skipped {some_of(own, _MOST_NAMED)}: {reason}")
     lines += ["", as_text(summary_table(result, brief=True))]
     lines += ["Brackets hold 90 % intervals, from resampling whole periods.", verdict(result)]
     if fog := fog_table(result):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from scm.bases.load import load_case
-from scm.case.overrides import as_mapping
+from scm.case.overrides import as_mapping, is_within
 from scm.cli import common
 from scm.cli.study_options import add_runner_options, run_options
 from scm.errors import InputError, ModelWarning
@@ -19,7 +19,6 @@ from scm.studies.runner.journal import journal_path
 from scm.studies.study_file import Study, read_study
 from scm.studies.sweep import driver
 from scm.studies.sweep.job import Job
-from scm.studies.sweep.keys import is_within
 from scm.studies.sweep.members import Design, Members
 from scm.studies.sweep.sensitivity import CONFIDENCE, Indices
 

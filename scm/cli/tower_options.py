@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from scm.cli.common import split_assignments
+from scm.errors import some_of
 from scm.inputs.options import STAMPS
 from scm.inputs.times import DATE_ORDERS
 
@@ -105,8 +106,7 @@ def describe_reading(result: xr.Dataset) -> list[str]:
     lines = [f"{result.attrs['observations']}: {span} {result.attrs.get('time_zone', '')}".rstrip()]
     for title, key, most in (("read", "columns_used", 6), ("not used", "columns_passed_over", 6)):
         if names := [name for name in result.attrs[key].split(", ") if name]:
-            more = f" and {len(names) - most} more" if len(names) > most else ""
-            lines.append(f"  {title + ':':13}{', '.join(names[:most])}{more}")
+            lines.append(f"  {title + ':':13}{some_of(names, most)}")
     if result.attrs["assumed"]:
         lines.append(f"  assumed:     {result.attrs['assumed']}")
     return lines

@@ -7,7 +7,6 @@ from datetime import tzinfo
 from typing import Any, NamedTuple
 
 import numpy as np
-import yaml
 
 from scm.constants import REFERENCE_PRESSURE
 from scm.errors import InputError, suggest
@@ -17,6 +16,7 @@ from scm.inputs.signs import DIRECTIONS, POSITIVE
 from scm.inputs.text import read_text
 from scm.inputs.times import DATE_ORDERS
 from scm.inputs.wanted import MEASURED
+from scm.inputs.yaml_text import parse_yaml
 from scm.inputs.zones import read_zone
 from scm.parameters import Parameter
 
@@ -31,7 +31,6 @@ _LAYOUT_KEYS = (
     *("utc_offset", "positive"),
 )
 _ENTRY_KEYS = ("quantity", "height", "units")
-_NOTHING = ("", "~", "null")
 
 
 class Entry(NamedTuple):
@@ -171,90 +170,70 @@ def _check_word(what: str, word: str | None, choices: tuple[str, ...], place: st
 
 
 def _load_layout(layout: Any) -> dict[str, Any]:
-    """Only YAML's nodes are read: scalars stay text, and nothing can construct an object."""
-    is_file = isinstance(layout, str | os.PathLike)
-    origin = str(layout) if is_file else "layout"
-    try:
-        text = read_text(layout, prose=True) if is_file else yaml.safe_dump(_plain(layout))
-        root = yaml.compose(text, yaml.SafeLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        raise InputError(
-            f"{origin}{f', line {mark.line + 1}' if mark else ''}: this is not valid YAML. Put "
-            "names with brackets or colons in quotes, or start from `scm inspect FILE -o "
-            "layout.yaml`."
-        ) from None
-    return _Layout(origin, is_file).read(root)
-
-
-def _plain(node: Any) -> Any:
-    if isinstance(node, Mapping):
-        return {str(key): _plain(value) for key, value in node.items()}
-    if isinstance(node, list | tuple):
-        return list(_texts(node))
-    return None if node is None else str(node)
+    if not isinstance(layout, str | os.PathLike):
+        return _Layout("layout", {}).read(layout)
+    keys, lines = parse_yaml(read_text(layout, prose=True), str(layout))
+    return _Layout(str(layout), lines).read(keys)
 
 
 @dataclass
 class _Layout:
-    origin: str
-    has_lines: bool
+    """Checks a layout's keys. `lines` holds the line of each dotted key, if it is from a file."""
 
-    def place(self, node: Any) -> str:
-        line = f", line {node.start_mark.line + 1}" if node and self.has_lines else ""
-        return self.origin + line
+    origin: str
+    lines: Mapping[str, int]
+
+    def place(self, key: str) -> str:
+        return f"{self.origin}, line {self.lines[key]}" if key in self.lines else self.origin
 
     def read(self, root: Any) -> dict[str, Any]:
         said: dict[str, Any] = {}
-        for key, node in self.mapping(root, _LAYOUT_KEYS).items():
+        for key, node in self.mapping(root, "", _LAYOUT_KEYS).items():
+            place = self.place(key)
             if key == "columns":
-                said[key] = {name: self.entry(each) for name, each in self.mapping(node).items()}
+                columns = self.mapping(node, key).items()
+                said[key] = {name: self.entry(each, f"{key}.{name}") for name, each in columns}
             elif key == "positive":
-                signs = {name: self.text(each) for name, each in self.mapping(node).items()}
+                signs = {name: _text(each, place) for name, each in self.mapping(node, key).items()}
                 said[key] = {name: direction for name, direction in signs.items() if direction}
-                _check_signs(said[key], f"{self.place(node)}: ")
+                _check_signs(said[key], f"{place}: ")
             elif key == "utc_offset":
-                said[key] = (text := self.text(node)) and _zone(text, self.place(node))
+                said[key] = (text := _text(node, place)) and _zone(text, place)
             elif key in ("stamps", "date_order"):
-                said[key] = self.text(node)
+                said[key] = _text(node, place)
                 choices = STAMPS if key == "stamps" else DATE_ORDERS
-                _check_word(f"value of {key}", said[key], choices, f"{self.place(node)}: ")
+                _check_word(f"value of {key}", said[key], choices, f"{place}: ")
             else:
-                items = node.value if isinstance(node, yaml.SequenceNode) else [node]
-                said[key] = tuple(filter(None, map(self.text, items)))
+                items = node if isinstance(node, list | tuple) else [node]
+                said[key] = tuple(filter(None, (_text(item, place) for item in items)))
             if key == "missing":
-                said[key] = [setting(self.place(node), Parameter(), each) for each in said[key]]
+                said[key] = [setting(place, Parameter(), each) for each in said[key]]
         return said
 
-    def entry(self, node: Any) -> Entry:
-        place = self.place(node)
-        parts = {"quantity": node} if isinstance(node, yaml.ScalarNode) else None
-        parts = parts or self.mapping(node, _ENTRY_KEYS)
-        quantity, height, units = (self.text(parts.get(key)) for key in _ENTRY_KEYS)
+    def entry(self, node: Any, key: str) -> Entry:
+        place = self.place(key)
+        is_word = not isinstance(node, Mapping)
+        parts = {"quantity": node} if is_word else self.mapping(node, key, _ENTRY_KEYS)
+        quantity, height, units = (_text(parts.get(name), place) for name in _ENTRY_KEYS)
         quantity = quantity and _usual_key(quantity)
         _check_word("quantity", quantity, (IGNORE, *AXES, *MEASURED), f"{place}: ")
         z = None if height is None else setting(f"{place}: height", _HEIGHT, height)
         return Entry(place, quantity, z, units)
 
-    def mapping(self, node: Any, keys: tuple[str, ...] = ()) -> dict[str, Any]:
-        if isinstance(node, yaml.ScalarNode) and node.value in _NOTHING:
-            return {}
-        if not isinstance(node, yaml.MappingNode):
+    def mapping(self, node: Any, key: str, allowed: tuple[str, ...] = ()) -> dict[str, Any]:
+        if not isinstance(node, Mapping) and (node is not None or not key):
             raise InputError(
-                f"{self.place(node)}: expected `name: value` lines. Start from the layout that "
+                f"{self.place(key)}: expected `name: value` lines. Start from the layout that "
                 "`scm inspect FILE -o layout.yaml` writes."
             )
-        found: dict[str, Any] = {}
-        for key, value in node.value:
-            name = self.text(key) or ""
-            if keys:
-                _check_word("key of a layout", name, keys, f"{self.place(key)}: ")
-            if name in found:
-                raise InputError(f"{self.place(key)}: '{name}' is given twice. Keep one.")
-            found[name] = value
+        found = {str(name): value for name, value in (node or {}).items()}
+        for name in found if allowed else ():
+            place = self.place(f"{key}.{name}".removeprefix("."))
+            _check_word("key of a layout", name, allowed, f"{place}: ")
         return found
 
-    def text(self, node: Any) -> str | None:
-        if node is not None and not isinstance(node, yaml.ScalarNode):
-            raise InputError(f"{self.place(node)}: expected one word or number. Correct it.")
-        return None if node is None or node.value in _NOTHING else str(node.value)
+
+def _text(node: Any, place: str) -> str | None:
+    if isinstance(node, Mapping | list | tuple):
+        raise InputError(f"{place}: expected one word or number. Correct it.")
+    return None if node is None else str(node) or None

@@ -11,11 +11,11 @@ from scm.bases.layer import plain_dicts
 from scm.bases.library import FOLDER, bundled_cases
 from scm.bases.load import load_case
 from scm.bases.messages import Origin
-from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
 from scm.case.limits import MAX_CASE_BYTES
 from scm.errors import InputError, suggest
 from scm.inputs.text import read_text
+from scm.inputs.yaml_text import parse_yaml
 
 KINDS = ("compare", "sweep", "calibrate")
 _COMMON_KEYS = ("study", "description", "case", "set")

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import scm
 from scm.bases.library import bundled_cases
-from scm.bases.yaml_text import parse_yaml
 from scm.case.text import case_yaml
 from scm.case.varying_keys import field_types
+from scm.inputs.yaml_text import parse_yaml
 
 pytestmark = pytest.mark.filterwarnings("ignore::scm.ModelWarning", "error::RuntimeWarning")
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import scm
-from scm.bases.yaml_text import parse_yaml
 from scm.case.cautions import cautions
 from scm.case.text import case_yaml
 from scm.case.varying import corners, sample
+from scm.inputs.yaml_text import parse_yaml
 
 
 def series(given, duration="3 d"):

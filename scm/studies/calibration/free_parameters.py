@@ -11,6 +11,7 @@ from scm.bases.load import load_case
 from scm.case import Case
 from scm.case.fields import Choice
 from scm.case.geometry import grid_faces
+from scm.case.overrides import is_within
 from scm.errors import InputError
 from scm.problem import closure_values
 
@@ -104,7 +105,7 @@ class FreeParameters(tuple[FreeParameter, ...]):
 
 def parameters_of_key(key: str, bounds: Any, cases: Sequence[Case]) -> list[FreeParameter]:
     """`bounds` is "LOW:HIGH" or a pair, with units or in SI. Every case must take both."""
-    if any(f"{key}.".startswith(f"{fixed}.") for fixed in _FIXED):
+    if any(is_within(key, fixed) for fixed in _FIXED):
         raise InputError(f"{key} cannot be fitted: it is not physical. Set it to one value.")
     ends = bounds.split(":") if isinstance(bounds, str) else bounds
     if not isinstance(ends, list | tuple) or len(ends) != 2 or any(e in (None, "") for e in ends):

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from scm.bases.load import load_case
-from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
 from scm.case.overrides import as_mapping
 from scm.column import closures, get_closure
 from scm.errors import InputError
+from scm.inputs.yaml_text import parse_yaml
 from scm.parameters import value_text
 
 Variant = str | Mapping[str, Any] | Callable[..., Any]

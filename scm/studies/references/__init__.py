@@ -7,9 +7,9 @@ from typing import Any
 import xarray as xr
 
 from scm.bases.load import load_case
-from scm.bases.yaml_text import parse_yaml
 from scm.case import Case
 from scm.errors import InputError, ModelWarning, suggest
+from scm.inputs.yaml_text import parse_yaml
 from scm.studies.references.built_in import BUILT_IN, belongs_to, built_in_reference
 from scm.studies.references.profiles import Reference
 from scm.studies.references.records import within_run

@@ -11,7 +11,7 @@ import xarray as xr
 from scm.bases.daylight import check_daylight
 from scm.bases.kinds import is_forcing
 from scm.case import Case
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, ModelWarning, some_of
 from scm.inputs.derived import standard_records
 from scm.inputs.formats import open_file, product_kind
 from scm.inputs.options import reading_from
@@ -47,8 +47,7 @@ _MOST_LISTED = 30
 def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Reference:
     """All their times, counted from the start of `case`. A `layout` describes a tower."""
     paths = [Path(source) for source in sources if not isinstance(source, xr.Dataset)]
-    more = f" and {len(paths) - 1} more" * (len(paths) > 1)
-    name = f"{paths[0]}{more}" if paths else "the reference Dataset"
+    name = some_of(paths, 1) or "the reference Dataset"
     for path in filter(is_forcing, paths):
         raise InputError(
             f"{path} is forcing from ERA5, DEPHY or LS2D, which drives a run and cannot judge it. "
@@ -64,7 +63,7 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
             if not paths and "z" in raw.coords and not raw.z.ndim:  # one level, by `sel`
                 sources = [sources[0].expand_dims("z")]
     reading = reading_from(layout=layout, columns=columns)
-    reading = replace(reading, pressure=case.site.surface_pressure)
+    reading = replace(reading, for_a_run=True, pressure=case.site.surface_pressure)
     wanted = _OF_TOWERS._replace(simulations=_OF_RUNS if is_run else _OF_MODELS)
     try:
         data = read(sources, reading, wanted)
@@ -100,9 +99,8 @@ def _of_model(data: xr.Dataset, case: Case, name: str, is_run: bool) -> Referenc
     passed_over = data.attrs["columns_passed_over"].split(", ")
     unused += [header for header in passed_over if header and not is_about_time(header)]
     if unused and not is_run:  # a run holds much that nobody means to score
-        more = f" and {len(unused) - _MOST_LISTED} more" * (len(unused) > _MOST_LISTED)
         notes.append(
-            f"these are not used: {', '.join(unused[:_MOST_LISTED])}{more}. A reference holds z, "
+            f"these are not used: {some_of(unused, _MOST_LISTED)}. A reference holds z, "
             f"time or time_start and time_end, and {', '.join(UNITS)}, each with any {SPREAD}."
         )
     for note in notes:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from scm.bases.yaml_text import parse_yaml
 from scm.errors import InputError
+from scm.inputs.yaml_text import parse_yaml
 from scm.parameters import Parameter
 from scm.studies.runner.options import whole_number
 from scm.studies.sweep.keys import NO_FILES, is_count

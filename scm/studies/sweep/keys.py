@@ -64,11 +64,6 @@ def is_count(key: str) -> bool:
     return key in ("grid.levels", "solver.max_steps")
 
 
-def is_within(key: str, block: str) -> bool:
-    """Whether `key` is `block` or a part of it."""
-    return f"{key}.".startswith(f"{block}.")
-
-
 def _whole(meaning: str) -> Parameter:
     return Parameter(meaning, numeric=False)
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from scm.bases.yaml_text import parse_yaml
 from scm.errors import InputError
 from scm.inputs.cells import split_unit
 from scm.inputs.formats.table import read_table
 from scm.inputs.variables import in_si, row_place, texts, units_of
+from scm.inputs.yaml_text import parse_yaml
 from scm.parameters import Parameter
 from scm.studies.sweep.axis import MAX_VALUES, as_list, label
 from scm.units import quantity

@@ -14,6 +14,7 @@ import numpy as np
 
 from scm.bases.load import load_case
 from scm.case import Case
+from scm.case.overrides import is_within
 from scm.errors import InputError
 from scm.parameters import Parameter
 from scm.studies.runner.options import whole_number
@@ -68,7 +69,7 @@ class Members:
         return sorted((key for axis in self.axes for key in axis.keys), key=lambda k: k.count("."))
 
     def varies(self, *blocks: str) -> bool:
-        return any(schema.is_within(key, block) for key in self.keys for block in blocks)
+        return any(is_within(key, block) for key in self.keys for block in blocks)
 
     def overrides(self, index: int) -> dict[str, Any]:
         found = dict.fromkeys(self.keys)

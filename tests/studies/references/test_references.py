@@ -187,7 +187,6 @@ def test_ways_to_give_the_time(tmp_path, header, cells, window):
     assert from_text(tmp_path, f"{header},z,u\n{cells},10,3\n", case).windows.tolist() == [window]
 
 
-@pytest.mark.filterwarnings("ignore::scm.ModelWarning")
 @pytest.mark.parametrize("time", ["9", "540", "0830", "30000.25"])
 def test_bare_times_that_may_not_be_seconds(tmp_path, time):
     with pytest.raises(scm.InputError, match="have no unit"):

@@ -9,9 +9,10 @@ from typing import Any
 
 import yaml
 
-from scm.case.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
 from scm.errors import InputError
 
+MAX_YAML_DEPTH = 20
+MAX_YAML_VALUES = 2_000_000  # with aliases expanded
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _MERGE = "<<"
@@ -115,7 +116,10 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, origin: str) -> str:
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     start = error.context_mark.line if error.context_mark else index
     context = f" ({error.context}, from line {start + 1})" if start != index else ""
-    remedy = "Check the indentation, the brackets, and the space after each colon."
+    remedy = (
+        "Check the indentation, the brackets, and the space after each colon. Put any text with "
+        "brackets or colons in quotes."
+    )
     if "\t" in lines[index]:
         remedy = "Indent with spaces, not tabs."
     elif lines[index].startswith("```"):
