@@ -25,6 +25,7 @@ _NOTABLE_COVER = 0.05
 _NEARLY_SATURATED = 0.95
 # A test parcel's entrainment in 1/m, and how far it must rise as cloud through clear air, in m.
 _CUMULUS, _DEEP = (1.5e-3, 250.0), (4e-4, 3000.0)
+_UNTRUSTED = "The model has no rain, ice or downdraughts, so it is not to be trusted from then on."
 
 
 def cloud_warnings(run: Run) -> Iterator[str]:
@@ -66,13 +67,17 @@ def _unseen_fog(run: Run) -> Iterator[str]:
 
 def _convection(run: Run) -> Iterator[str]:
     name = run.case.closure.name
-    if lasts(run, deep := _rises(run, *_DEEP)):
+    depth, escapes = _rise(run, _DEEP[0])
+    if lasts(run, deep := depth > _DEEP[1]):
+        yield f"the convection would go deep {how_long(run, deep)}. {_UNTRUSTED}"
+    elif lasts(run, deep := escapes & (depth > _CUMULUS[1])):
         yield (
-            f"the convection would go deep {how_long(run, deep)}. The model has no rain, ice or "
-            "downdraughts, so it is not to be trusted from then on."
+            "the convection would go deep, or at least through the model top, "
+            f"{how_long(run, deep)}. {_UNTRUSTED} The top may trap a false overcast: raise "
+            "grid.top to see."
         )
     has_cumulus = get_closure(name).uses("updraught_cloud_fraction")
-    if not has_cumulus and lasts(run, cumulus := _rises(run, *_CUMULUS)):
+    if not has_cumulus and lasts(run, cumulus := _rise(run, _CUMULUS[0])[0] > _CUMULUS[1]):
         yield (
             f"cumulus would form {how_long(run, cumulus)}, but the closure {name} has no moist "
             "updraught, so it traps the water below and may make a false stratus. Use --closure "
@@ -80,12 +85,13 @@ def _convection(run: Run) -> Iterator[str]:
         )
 
 
-def _rises(run: Run, entrainment: float, depth: float) -> np.ndarray:
-    exner, depths = np.array(run["exner"][0]), np.zeros(len(run.times))
+def _rise(run: Run, entrainment: float) -> tuple[np.ndarray, np.ndarray]:
+    """While the ground heats the air: the depths of `_lift`, and whether it passes the top."""
+    exner, (depths, escapes) = np.array(run["exner"][0]), np.zeros((2, len(run.times)))
     air = (np.array(run[name]) for name in ("theta_l", "q_total", "q_liquid", "cloud_fraction"))
     grid = run.z, exner, pressure_from_exner(exner)
-    _compiled_lift()(*air, *grid, run.buoyancy, entrainment, depths)
-    return ((depths > depth) & (run["wthetav"][:, 0] > 0))[1:]
+    _compiled_lift()(*air, *grid, run.buoyancy, entrainment, depths, escapes)
+    return (depths * (run["wthetav"][:, 0] > 0))[1:], escapes[1:] > 0
 
 
 def _lift(
@@ -99,6 +105,7 @@ def _lift(
     buoyancy: float,
     entrainment: float,
     depths: np.ndarray,
+    escapes: np.ndarray,
 ) -> None:
     """How far the lowest air, set off at 1 m/s, rises as a cloud through clear air."""
     for record in range(len(depths)):
@@ -114,8 +121,9 @@ def _lift(
             if speed2 <= 0:
                 break
             depths[record] += dz * (1 - fraction[record, k]) * (liquid > 0)
+        escapes[record] = speed2 > 0
 
 
 @functools.cache
 def _compiled_lift() -> Any:
-    return compile_entry(_lift, VOID(*[MATRIX] * 4, *[VECTOR] * 3, NUMBER, NUMBER, VECTOR))
+    return compile_entry(_lift, VOID(*[MATRIX] * 4, *[VECTOR] * 3, NUMBER, NUMBER, VECTOR, VECTOR))

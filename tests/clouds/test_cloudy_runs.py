@@ -171,3 +171,21 @@ def test_water_that_piles_up_is_not_blamed_on_a_heat_flux():
     keys = {"clouds.settling": False, "duration": "24 h", "grid.levels": 10, "initial.u": 20}
     with pytest.raises(scm.RunError, match=r"liquid water has piled up to \d+ g/kg.*no rain"):
         result(FOGGY | {"surface": ground}, keys | {"forcing.geostrophic_u": 20})
+
+
+def test_deep_convection_is_told_under_a_top_that_leaves_it_no_room():
+    """A made-up afternoon like AMMA's at Niamey, with a cloud base of 2.6 km and a top of 4 km."""
+    z = [0, 200, 500, 1000, 2000, 3000, 4000]
+    theta = [300.5, 302, 306.5, 309, 312, 313.5, 316.5]
+    q = [0.0175, 0.017, 0.014, 0.012, 0.01, 0.008, 0.0055]
+    heating = {"time": [0, 10800, 21600, 32400, 43200], "values": [0, 220, 380, 280, 0]}
+    case = {
+        "duration": "12 h",
+        "site": {"coriolis": 0, "surface_pressure": 98800},
+        "grid": {"top": 4000, "levels": 40},
+        "initial": {"u": 5, "theta": {"z": z, "values": theta}, "q": {"z": z, "values": q}},
+        "surface": {"z0m": 0.01, "heat_flux": heating, "latent_heat_flux": 15},
+        "clouds": True,
+        "closure": "unified_edmf",
+    }
+    assert "would go deep" in scm.run(case).attrs["warnings"]
