@@ -30,11 +30,17 @@ _NOISE = 1e-4  # kg/kg
 
 def profile(name: Any, time: Any, z: Any, values: Any) -> xr.DataArray:
     """`name` is the file's, for messages."""
-    return xr.DataArray(values, {"time": time, "z": z}, ("time", "z"), name)
+    return _on_axes(name, values, {"time": time, "z": z})
 
 
 def series(name: Any, time: Any, values: Any) -> xr.DataArray:
-    return xr.DataArray(values, {"time": time}, ("time",), name)
+    return _on_axes(name, values, {"time": time})
+
+
+def _on_axes(name: Any, values: Any, axes: dict[str, Any], attrs: Any = None) -> xr.DataArray:
+    """Without indexes, which nothing here needs and which would slow each member of a sweep."""
+    coords = xr.Coordinates({dim: (dim, np.asarray(axes[dim])) for dim in axes}, indexes={})
+    return xr.DataArray(values, coords, tuple(axes), name, attrs)
 
 
 def gathered(variables: Mapping[str, xr.DataArray | None], **attrs: Any) -> xr.Dataset:
@@ -42,7 +48,7 @@ def gathered(variables: Mapping[str, xr.DataArray | None], **attrs: Any) -> xr.D
     contents: dict[str, Any] = {}
     for name, variable in variables.items():
         if variable is not None:
-            axes = {f"{dim}_{name}": variable.indexes[dim].to_numpy() for dim in variable.dims}
+            axes = {f"{dim}_{name}": variable[dim].values for dim in variable.dims}
             own = variable.attrs | {"columns": variable.name}
             contents |= axes | {name: (tuple(axes), variable.values, own)}
     return xr.Dataset(contents, attrs=attrs)
@@ -51,9 +57,7 @@ def gathered(variables: Mapping[str, xr.DataArray | None], **attrs: Any) -> xr.D
 def picked(data: xr.Dataset, name: str) -> xr.DataArray:
     variable = data.variables[name]
     axes = {str(dim).partition("_")[0]: data.variables[dim].values for dim in variable.dims}
-    return xr.DataArray(
-        variable.values, axes, tuple(axes), variable.attrs["columns"], variable.attrs
-    )
+    return _on_axes(variable.attrs["columns"], variable.values, axes, variable.attrs)
 
 
 def at_start(variable: xr.DataArray) -> np.ndarray:

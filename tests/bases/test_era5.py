@@ -176,6 +176,7 @@ def test_a_coast_says_that_it_is_taken_for_water_and_how_to_get_land():
     levels = FLOW.write_levels("pl.nc")
     coast = [levels, FLOW.write_surface("sl.nc", lsm=np.clip(0.45 + 4 * (east - 5), 0, 1))]
     assert "water, since it is 45% land. For a site on land, give" in said(coast)[1]
+    assert "45% land" in said(coast, **{"surface.heat_flux": 50})[1]
     assert "water" not in said(coast, **{"surface.z0m": "charnock"})[1]
     assert load(coast, **{"surface.land": "grass"}).surface.z0m == 0.2
     sea = [levels, FLOW.write_surface("sl.nc", lsm=0.0, fsr=2e-4)]

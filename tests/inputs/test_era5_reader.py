@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from era5_files import Flow, past_hour, sunshine
+from era5_files import START, Flow, G, past_hour, sunshine
 
 import scm
 from scm.inputs.era5 import Request, era5_files, read_era5
@@ -62,6 +62,7 @@ def forecasts(file):
         (1, lambda file: file.rename(t2m="2t", d2m="2d", u10="10u", v10="10v")),
         (1, lambda file: file.sel(latitude=52, longitude=5)),
         (1, forecasts),
+        (1, lambda file: file.rename(valid_time="time").assign_coords(valid_time=START)),
     ],
 )
 def test_other_layouts_give_the_same_column(which, change):
@@ -71,6 +72,25 @@ def test_other_layouts_give_the_same_column(which, change):
     found = read(*files)
     xr.testing.assert_equal(found, expected)
     assert found.longwave_down.values == pytest.approx(310)
+
+
+def test_a_geopotential_that_was_turned_into_a_height_is_read_as_one():
+    def in_metres(file):
+        return file.assign(z=(file.z.astype(float) / G).assign_attrs(units="m"))
+
+    expected = read(levels(), surface())
+    xr.testing.assert_allclose(read(rewritten("pl.nc", in_metres), "sl.nc"), expected)
+
+
+def test_a_variable_with_a_wrong_unit_stops_only_a_run_that_needs_it():
+    def rate(file):
+        return file.assign(tp=file.tp.assign_attrs(units="mm/h"))
+
+    case = {"base": [levels(), rewritten(surface(), rate)], "surface": {"land": "grass"}}
+    with pytest.warns(scm.ModelWarning, match="middle of the files' area|names no closure"):
+        assert scm.load_case(case).radiation.longwave_down == 310
+    with pytest.raises(scm.InputError, match="variable tp: 'mm/h' cannot be converted"):
+        scm.load_case(case, {"surface.land.soil_water": 0.5})
 
 
 def test_a_member_of_gusts_is_passed_over_and_one_of_mean_rain_is_used():

@@ -48,7 +48,7 @@ class Ground:
         )
         if "land" in own or (modelled and all(map(self._has, _RADIATION))):
             return self._land(water)
-        if water and not self._gives(*Surface.one_of):
+        if water and not (own and self._gives("z0m")):
             self._doubt_the_sea()
         if (
             water

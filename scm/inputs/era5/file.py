@@ -14,6 +14,7 @@ from scm.inputs.forcing import dates_of, fault, without_gaps
 from scm.inputs.netcdf import open_dataset, open_netcdf
 from scm.inputs.text import is_netcdf
 from scm.inputs.variables import in_si, numbers, units_of
+from scm.units import is_convertible
 
 _REANALYSIS = "Download the product type `reanalysis`."
 _MODEL_LEVELS = 137
@@ -38,9 +39,10 @@ def era5_files(paths: Iterable[Path]) -> list["Era5File"]:
 
 
 def _axes(raw: xr.Dataset) -> dict[str, str]:
-    """The file's variable for each axis that it has."""
+    """The file's variable for each axis that it has. Of two, that is the longer one."""
     present = {name for name in raw.variables if name in raw.dims or name not in AXES["level"]}
-    return {axis: name for axis, names in AXES.items() for name in names[::-1] if name in present}
+    found = {axis: [name for name in names if name in present] for axis, names in AXES.items()}
+    return {axis: max(own, key=lambda name: raw[name].size) for axis, own in found.items() if own}
 
 
 def _known_variables(raw: xr.Dataset, axes: Mapping[str, str]) -> dict[str, str]:
@@ -51,7 +53,8 @@ def _known_variables(raw: xr.Dataset, axes: Mapping[str, str]) -> dict[str, str]
         table = ON_LEVELS if axes.get("level") in variable.dims else AT_SURFACE
         for key, known in table.items():
             if plane <= set(variable.dims) and name in (key, known.request, *known.aliases.split()):
-                found[key] = str(name)
+                is_height = key == "z" and is_convertible(units_of(raw[name]) or "1", "m")
+                found["zg" if is_height else key] = str(name)
                 break
     return found
 
@@ -133,10 +136,21 @@ class Era5File:
         kind = "pressure" if levels else "single"
         return "\n".join([f"{self.label}: ERA5 on {kind} levels.", *lines])
 
-    def read(self, wanted: Mapping[str, Mapping[str, np.ndarray]]) -> dict[str, np.ndarray]:
-        """Each variable in SI units on (time, level, point), at its indices along each axis."""
+    def read(
+        self, wanted: Mapping[str, Mapping[str, np.ndarray]], faults: dict[str, str]
+    ) -> dict[str, np.ndarray]:
+        """Each variable in SI units on (time, level, point), at its indices along each axis.
+
+        For one that cannot be read, the message goes into `faults`.
+        """
+        found = {}
         with opened(self._path, self.member) as raw:
-            return {name: self._values(raw, name, chosen) for name, chosen in wanted.items()}
+            for name, chosen in wanted.items():
+                try:
+                    found[name] = self._values(raw, name, chosen)
+                except InputError as error:
+                    faults[name] = str(error)
+        return found
 
     def _values(self, raw: xr.Dataset, name: str, chosen: Mapping[str, np.ndarray]) -> np.ndarray:
         # Across the seam of a global file, the wanted longitudes lie at its two ends.

@@ -72,7 +72,8 @@ def _fill(
     span: Span,
 ) -> dict[str, str]:
     """Put a file's values in the gaps of `found`. Returns why any variable was left out."""
-    wanted, cells, faults = {}, {}, {}
+    faults: dict[str, str] = {}
+    wanted, cells = {}, {}
     for name, (time, pressure) in axes.items():
         _, rows, own_rows = np.intersect1d(time, span.seconds(file.dates), return_indices=True)
         own_pressure = file.pressure if name in ON_LEVELS else pressure
@@ -83,10 +84,10 @@ def _fill(
                 wanted[name] = {"time": own_rows, "level": own_levels} | points
                 cells[name] = np.ix_(rows, levels)
             except InputError as error:
-                if name in ON_LEVELS:
-                    raise
                 faults[name] = str(error)
-    read = file.read(wanted) if wanted else {}
+    read = file.read(wanted, faults) if wanted else {}
+    for name in (name for name in faults if name in ON_LEVELS):
+        raise InputError(faults[name])
     sums = {
         name: series(name, file.dates[wanted[name]["time"]], read[name][:, 0, around.centre])
         for name in SUMS

@@ -13,7 +13,7 @@ class Variable(NamedTuple):
 
 ON_LEVELS = {
     "z": Variable("geopotential", "m2/s2", jump=1000),
-    "zg": Variable("geopotential", "m", jump=100),
+    "zg": Variable("geopotential", "m", "gh geopotential_height", jump=100),
     "t": Variable("temperature", "K", "ta", jump=10),
     "u": Variable("u_component_of_wind", "m/s", "ua", jump=25),
     "v": Variable("v_component_of_wind", "m/s", "va", jump=25),
