@@ -81,7 +81,7 @@ def is_dataset(node: Any) -> bool:
 
 def single_value(node: Any) -> Any:
     """A DataArray with no axes as its number, with any unit. All else stays as it is."""
-    if not hasattr(node, "to_numpy") or getattr(node, "ndim", 1):
+    if not hasattr(node, "to_numpy") or getattr(node, "ndim", 1) > 0:
         return node
     value, units = node.to_numpy()[()], getattr(node, "attrs", {}).get("units")
     return f"{value} {units}" if units and units != "1" else value

@@ -48,11 +48,12 @@ def parameter_of(key: str, chosen: Mapping[str, Iterable[str]]) -> Parameter:
         raise InputError(f"{head} has no parts. Vary it as a whole.")
     meaning, units = node.parameter.meaning, node.parameter.units
     per = "s" if node.axes[0] == "time" else "m"
-    ramp = {
+    numbers = {
+        "height": Parameter(f"height on the mast of the {meaning}", "m"),  # beside `file`
         "start": Parameter(f"start of the {meaning}", units),
         "rate": Parameter(f"trend of the {meaning}", f"{units}/{per}"),
     }
-    return _pick(part, ramp | {name: _whole(key) for name in (*node.axes, *_TABLE_PARTS)})
+    return _pick(part, numbers | {name: _whole(key) for name in (*node.axes, *_TABLE_PARTS)})
 
 
 def parameter_of_case(key: str, case: Case) -> Parameter:
