@@ -1,6 +1,10 @@
 """Make the tables of the built-in references from the archives that they summarise.
 
 python data_scripts/make_references.py ../shared/data
+
+GABLS1 and DYCOMS include the subgrid energy. Their σu and σv are estimated from the variances
+along the grid's axes, and GABLS1's wind blows at up to 35° to those, so trust its TKE more.
+GABLS1's u* is 0.269 m/s, from the stress profiles; the archive's time series give 0.280 m/s.
 """
 
 import argparse

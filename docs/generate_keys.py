@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scm.case import Case
+from scm.case import Case, limits
 from scm.case.fields import Kind
 from scm.case.varying_keys import field_types
 
-_INTRODUCTION = """# Keys of a case
+_INTRODUCTION = f"""# Keys of a case
 
-This page lists every key that a [case file](cases.md) may have. It is generated from the
-declarations that also check the file. A bare number is in the unit shown. The column "Varies with"
-says whether a key also takes a series in time or a profile in height.
+These are the keys of a [case file](cases.md). A bare number is in the unit shown.
 
 A case needs `duration`, `site`, `grid`, `initial` and `surface`. Within those, it needs one key
 from each line below.
@@ -25,6 +23,9 @@ from each line below.
 
 A key marked "required" is needed only if its section is given. The nudging of `v`, `theta` and `q`
 has the same keys as that of `u`, and each takes either `timescale` or `rate`.
+
+A case may have up to {limits.MAX_LEVELS:,} levels and as many `output.heights`,
+{limits.MAX_RECORDS:,} records, and {limits.MAX_OUTPUT_POINTS:,} points of records times levels.
 """
 _HEADER = "| Key | Meaning | Unit | Varies with | Default |\n|---|---|---|---|---|\n"
 _LIKE_ANOTHER = {f"forcing.nudging.{name}" for name in ("v", "theta", "q")}

@@ -82,7 +82,7 @@ def text(meaning: str) -> Kind:
     return Kind(read, Parameter(meaning), lambda: {"type": ["string", "number"]})
 
 
-def file_name(meaning: str, other_type: str) -> Kind:
+def file_name(meaning: str, *other_types: str) -> Kind:
     """A key that `load_case` replaces by the file's content, before validation."""
 
     def read(given: Any) -> None:
@@ -90,7 +90,7 @@ def file_name(meaning: str, other_type: str) -> Kind:
             "it is read only from a case file or mapping, with the file that it is about."
         )
 
-    return Kind(read, Parameter(meaning), lambda: {"type": ["string", other_type]})
+    return Kind(read, Parameter(meaning), lambda: {"type": ["string", *other_types]})
 
 
 def processes(meaning: str) -> Kind:

@@ -229,7 +229,7 @@ class CaseKeys(Section):
     base: Annotated[
         None,
         file_name(
-            "a case, DEPHY or LS2D file, ERA5 files, or earlier output to start from", "array"
+            "a case, an earlier output, or files of a mast, ERA5, DEPHY or LS2D", "array", "object"
         ),
     ] = None
     name: Annotated[str, text("names the output; by default the file's name")] = "case"

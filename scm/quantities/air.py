@@ -225,7 +225,7 @@ CLOUD = (
         "1",
         "cloud fraction",
         "cloud_area_fraction_in_atmosphere_layer",
-        only_in={"simulation": "cfrac"},
+        only_in={"simulation": "cfrac ql_frac"},
         possible=_SHARE,
     ),
     Quantity(
@@ -235,7 +235,7 @@ CLOUD = (
         "atmosphere_mass_content_of_cloud_liquid_water",
         symbol="LWP",
         shown=Shown("g/m²", 1e3),
-        only_in={"simulation": "lwp lwp_bar"},
+        only_in={"simulation": "lwp lwp_bar ql_path"},
         possible=(-1e-5, 2),
     ),
     Quantity(

@@ -179,6 +179,14 @@ def test_sweep_over_a_masts_height_holds_each_heights_own_wind():
     assert ustar[0] == pytest.approx(0.254, abs=0.002)
 
 
+def test_sweep_over_the_height_at_which_a_mast_is_read():
+    """By hand: the mast has 5 and 7 m/s from 250° at 40 and 80 m."""
+    forcing = {"geostrophic_u": {"file": "mast.csv", "height": 80}}
+    case = scm.load_case(mast_keys()[0], SHORT | {"forcing": forcing})
+    swept = scm.sweep(case, {"forcing.geostrophic_u.height": [40, 80]}, workers=1)
+    assert swept.geostrophic_u.values[:, 0, 0] == pytest.approx([4.698, 6.578], abs=1e-3)
+
+
 def test_stored_run_without_its_files_refuses_only_keys_that_select_from_them():
     source, _ = mast_keys()
     stored = scm.run(scm.load_case(source, SHORT))

@@ -18,6 +18,7 @@ class Scale(NamedTuple):
 # Round numbers near the scatter among large-eddy simulations of one case. On GABLS1 and
 # pedersen_n02 that is 0.2-0.7 m/s and 0.03-0.23 K, 12 % in stress, 11 % in heat flux, 10 % in σw,
 # 8 % in depth and 6 % in u*. σθ has twice its 11 %, since the simulations give the resolved part.
+# They were fixed before any closure was ranked.
 FIXED = {
     "wind": Scale(0.3),
     "theta": Scale(0.1),

@@ -80,6 +80,14 @@ def test_variances_become_deviations_with_the_subgrid_energy():
     assert given(reference, "sigma_w")[0].tolist() == FACES.tolist()
 
 
+def test_microhhs_variances_are_resolved_ones():
+    les = simulation(u=("zt", 5.0, "m/s"), w_2=("zm", 0.04, "m2 s-2"), th_2=("zt", 0.01, "K2"))
+    with pytest.warns(scm.ModelWarning, match="in w_2 is too weak"):
+        reference = load_reference(les, CASE)
+    np.testing.assert_allclose(given(reference, "sigma_w")[1], 0.2)
+    np.testing.assert_allclose(given(reference, "sigma_theta")[1], 0.1)
+
+
 def test_turning_the_variances_keeps_their_sum():
     uu, vv, u, v = np.random.default_rng(0).uniform(0.1, 2, (4, 50))
     np.testing.assert_allclose(sum(along_and_across(uu, vv, u, -v)), uu + vv)
