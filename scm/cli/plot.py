@@ -35,7 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--times", metavar="TIMES", help="of the profiles, such as 3h,6h or 06:00; default: the end"
     )
-    add("--heights", metavar="A,B,...", help="of time series, in m")
+    add(
+        "--heights",
+        metavar="A,B,...",
+        help="of time series, or the levels of a tower to show, in m",
+    )
     add("--top", metavar="HEIGHT", help="of the height axis, in m")
 
 

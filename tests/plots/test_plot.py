@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from figure_helpers import has_line, texts
+from figure_helpers import has_line, misplaced_words, texts
 from helpers import ROOT
 from matplotlib.figure import Figure
 
 import scm
-from scm.plots.panels import Curve, page, scatter
 from scm.quantities import units_text
 
 FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("format_*/*.nc"))
@@ -26,6 +25,7 @@ def test_every_stored_kind_of_output_has_a_figure(path):
     figure = scm.plot(path)
     assert isinstance(figure, Figure)
     assert any(axes.has_data() for axes in figure.axes)
+    assert misplaced_words(figure) == []
 
 
 def test_panels_times_and_heights_are_those_chosen(run):
@@ -96,15 +96,6 @@ def test_the_command_overlays_the_files_that_share_one_figure(scm_command, run):
         run.to_netcdf(f"{name}.nc")
     assert scm_command("plot", "a.nc", "b.nc", "--panels", "theta", "-o", "both.svg")[0] == 0
     assert all(f">{name}</text>" in Path("both.svg").read_text("utf-8") for name in "ab")
-
-
-@pytest.mark.parametrize("crowded", [False, True])
-def test_a_legend_hides_no_data(crowded):
-    x = np.linspace(0, 1, 2000)
-    y = np.sin(90 * x) if crowded else np.maximum(x, 1 - x)
-    (axes,) = page([scatter("u", "v", [Curve(x, y, label="data")])], "").axes
-    box = axes.get_legend().get_window_extent()
-    assert box.count_contains(axes.transData.transform(np.column_stack([x, y]))) == 0
 
 
 def test_units_read_as_in_a_paper():

@@ -168,7 +168,7 @@ def _panel(members: xr.Dataset, slot: _Slot, top: float) -> Panel:
         marks += reference_curve(members, mean[given], z)
         if np.isfinite(spread).any():
             marks.append(Band(((mean - spread)[given], (mean + spread)[given]), z, key=SPREAD_KEY))
-    limits = value_limits(name, values, np.append(mean + np.nan_to_num(spread), mean))
+    limits = value_limits(name, values, mean + np.outer([-1, 1], np.nan_to_num(spread)))
     return profile(_axis(members, name).but(limits=limits, log=False), marks, top, title=title)
 
 

@@ -20,7 +20,7 @@ from scm.plots.panels import Axis, Mark, Panel, Rule, clock_axis, profile, serie
 from scm.quantities import OUTPUT_NAMES, QUANTITIES
 
 _OTHERS = (
-    *("q", "wtheta", "sigma_w", "sigma_theta", "sigma_u", "sigma_v", "tke"),
+    *("q", "ustar", "local_ustar", "wtheta", "sigma_w", "sigma_theta", "sigma_u", "sigma_v", "tke"),
     *("turbulence_intensity", "shear_exponent", "theta_l", "q_total", "q_liquid", "cloud_fraction"),
 )
 _MOST_HEIGHTS = 4

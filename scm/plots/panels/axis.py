@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _HOUR, _DAY = 3600, 86400
 _CLOCK_STEPS = (60, 300, 600, 900, 1800, *(_HOUR * n for n in (1, 2, 3, 4, 6, 12)))  # s
-_DAY_STEPS = tuple(_DAY * n for n in (1, 2, 3, 4, 7, 14))
+_DAY_STEPS = tuple(_DAY * n for n in (1, 2, 3, 4, 7, 10, 14, 21))
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 600)
 _MOST_INTERVALS = 5
 _LONGEST_NAME = 30
@@ -53,6 +53,10 @@ class Axis:
     def shown(self, values: Any) -> np.ndarray:
         return np.asarray(values, float) * self.scale + self.offset
 
+    @property
+    def shown_limits(self) -> list[float | None]:
+        return [end if end is None else float(self.shown(end)) for end in self.limits]
+
     def but(self, **changes: Any) -> "Axis":
         return replace(self, **changes)
 
@@ -66,7 +70,8 @@ def axis_of(name: str, attrs: Mapping[str, Any] | None = None, words: str = "") 
         words, (units, scale) = words or entry.label or entry.long_name, entry.display
     else:
         meaning = str((attrs or {}).get("long_name", name))
-        words = words or literal(meaning if len(meaning) <= _LONGEST_NAME else _spelt(name), 45)
+        short = len(meaning) <= _LONGEST_NAME
+        words = words or literal(meaning if short else name.replace("_", " "), 45)
         units, scale = literal(units_text(str((attrs or {}).get("units", "1"))), 20), 1.0
     return Axis(
         f"{words} ({units})" if units else words,
@@ -74,10 +79,6 @@ def axis_of(name: str, attrs: Mapping[str, Any] | None = None, words: str = "") 
         log=bool(entry and entry.logarithmic),
         least_span=_LEAST_SPAN.get(name, 0.0),
     )
-
-
-def _spelt(name: str) -> str:
-    return name.replace("_", " ")
 
 
 def rows_axis(names: Iterable[str], shared: bool = False) -> Axis:

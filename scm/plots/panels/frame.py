@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from scm.plots.panels.kinds import Panel
 from scm.plots.panels.legend import Legend, entries, free_place
-from scm.plots.panels.marks import Field
+from scm.plots.panels.marks import Field, Points
 from scm.plots.panels.text import text_height, text_width, wrapped
 from scm.plots.panels.ticks import TICK_SIZE, Labels, fit_side_by_side, set_scale, set_ticks
 
@@ -73,7 +73,7 @@ class Frame:
 
     def _colour_bar(self, field: Field, drawn: Any) -> None:
         self._bar = self.figure.add_axes((0, 0, 1, 1), label="<colorbar>")
-        self.figure.colorbar(drawn, cax=self._bar)
+        self.figure.colorbar(drawn, cax=self._bar, extend=field.overflow)
         labels = set_ticks(self._bar.yaxis, field.axis, self.height)
         text = wrapped(field.axis.label, _LABEL_SIZE, self.height + _OVERHANG)
         to_label = _BAR_WIDTH + _TICK_ROOM + _widest(labels) + _GAP
@@ -123,7 +123,9 @@ class Frame:
         flat = legend._replace(size=_SMALL_SIZE).spread(room)
         for shape in (legend, flat):
             if place := free_place(self.axes, shape):
-                shape.draw(self.axes, loc=place, borderaxespad=0.4)
+                # Without a frame, the legend's dots would pass for data.
+                dots = any(isinstance(mark, Points) and mark.label for mark in self.panel.marks)
+                shape.draw(self.axes, loc=place, borderaxespad=0.2, borderpad=0.3, frameon=dots)
                 return 0
         corner = (1, 1 + (clear_of + _GAP / 2) / self.height)
         flat.draw(self.axes, loc="lower right", bbox_to_anchor=corner, borderaxespad=0)

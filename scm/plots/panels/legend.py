@@ -60,8 +60,7 @@ class Legend(NamedTuple):
             handletextpad=_TEXT_GAP,
             labelspacing=_ROW_GAP,
             columnspacing=_COLUMN_GAP,
-            borderpad=0,
-            **place,
+            **{"borderpad": 0} | place,
         )
 
 

@@ -69,7 +69,8 @@ class Points(Curve):
         return None
 
     def swatch(self) -> Artist:
-        return Line2D([], [], **self.style | {"alpha": 1, "ms": np.clip(self.style["ms"], 6, 10)})
+        size = np.clip(self.style["ms"], 6, 10)
+        return Line2D([], [], **dict(self.style, alpha=1, ms=size))
 
 
 class Band(Mark):
@@ -119,14 +120,14 @@ class Rule(Mark):
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
         if isinstance(self.x, tuple):
-            axes.axvspan(*x.shown(self.x), **self.style | {"lw": 0})
+            axes.axvspan(*x.shown(self.x), **dict(self.style, lw=0))
         elif self.x is not None:
             axes.axvline(float(x.shown(self.x)), **self.style)
         else:
             axes.axhline(float(y.shown(self.y)), **self.style)
 
     def swatch(self) -> Artist:
-        return Patch(**self.style | {"lw": 0}) if isinstance(self.x, tuple) else super().swatch()
+        return Patch(**dict(self.style, lw=0)) if isinstance(self.x, tuple) else super().swatch()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,8 +139,8 @@ class Note(Mark):
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
         if self.x is None:
-            middle = {"transform": axes.transAxes, "color": "0.4", "size": 10}
-            axes.text(0.5, 0.5, self.text, **self.style | middle)
+            grey = dict(self.style, color="0.4", size=10)
+            axes.text(0.5, 0.5, self.text, transform=axes.transAxes, **grey)
         else:
             axes.text(float(x.shown(self.x)), float(y.shown(self.y)), self.text, **self.style)
 
@@ -156,12 +157,21 @@ class Field(Mark):
     axis: Axis
     colours: str | Colormap = "viridis"
 
+    @property
+    def overflow(self) -> str:
+        """The ends of the colour bar that values lie beyond, in Matplotlib's words."""
+        values, (low, high) = np.asarray(self.values), self.axis.limits
+        under = low is not None and (values < low).any()
+        if high is not None and (values > high).any():
+            return "both" if under else "max"
+        return "min" if under else "neither"
+
     def draw(self, axes: Axes, x: Axis, y: Axis) -> Any:
         values = self.axis.shown(self.values)
-        low, high = (end if end is None else self.axis.shown(end) for end in self.axis.limits)
+        low, high = self.axis.shown_limits
         norm = (LogNorm if self.axis.log else Normalize)(low, high, clip=self.axis.log)
         across, up = x.shown(self.x), y.shown(self.y)
-        style: dict[str, Any] = self.style | {"cmap": self.colours, "norm": norm}
+        style: dict[str, Any] = dict(self.style, cmap=self.colours, norm=norm)
         axes.grid(False)
         if values.ndim == 1:
             return axes.scatter(across, up, c=values, lw=0, **style)

@@ -61,6 +61,9 @@ def page(
         for grid in grids:
             _label_left_sides(grid, frames)
         width = max(_LEAST_WIDTH, *(_least_width(grid, frames) for grid in grids))
+        # One word, such as a file's name, may be wider than all the panels.
+        heading = wrapped(heading, size := _heading_size(heading, width), width - 2 * _EDGE)
+        width = max(width, text_width(heading, size) + 2 * _EDGE)
         lefts = {n: x for grid in grids for n, x in _fill_width(grid, frames, width).items()}
         for grid in grids:
             _label_feet(grid, frames)
@@ -68,7 +71,7 @@ def page(
             frame.head(letter * (letters and len(frames) > 1))
         rows = [[n for n in row if n in frames] for grid in grids for row in grid]
         sheet = _Sheet(figure, width)
-        sheet.write(heading, _heading_size(heading, width))
+        sheet.write(heading, size)
         sheet.write("\n".join(warnings), _NOTE_SIZE, VERMILION)
         bottoms: dict[int, float] = {}
         for row in filter(None, rows):

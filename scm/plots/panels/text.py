@@ -15,7 +15,7 @@ _WORD = re.compile(r"\([^()]{,15}\)$|(?:\\\$|\$[^$]*\$|\S)+")
 
 def literal(text: object, longest: int = 80) -> str:
     """A user's text, safe from being read as mathematics, on one line of bounded length."""
-    line = " ".join(str(text).split())
+    line = "".join(filter(str.isprintable, " ".join(str(text).split())))
     return (line if len(line) <= longest else f"{line[: longest - 1]}…").replace("$", r"\$")
 
 

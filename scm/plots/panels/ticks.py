@@ -33,7 +33,7 @@ def wanted_limits(axes: Axes, side: str, axis: Axis) -> tuple[float, float]:
         low = max(low, _LOG_RANGE * high)
     elif (lack := axis.least_span * axis.scale - (high - low)) > 0:
         low, high = low - lack / 2, high + lack / 2
-    start, end = (given if given is None else float(axis.shown(given)) for given in axis.limits)
+    start, end = axis.shown_limits
     if start is not None and end is None and high <= start:  # no mark lies beyond the given end
         high = start + 1
     return low if start is None else start, high if end is None else end
@@ -66,9 +66,8 @@ def _in_view(drawn: Any, length: float) -> Labels:
 
 def fit_side_by_side(labels: Labels) -> bool:
     widths = np.array([text_width(text, TICK_SIZE) for text in labels.values()])
-    return bool(
-        (np.abs(np.diff(list(labels))) >= (widths[1:] + widths[:-1]) / 2 + _LABEL_GAP).all()
-    )
+    needed = (widths[1:] + widths[:-1]) / 2 + _LABEL_GAP
+    return bool((np.abs(np.diff(list(labels))) >= needed).all())
 
 
 def _locator(drawn: Any, axis: Axis, intervals: int) -> ticker.Locator:
@@ -87,9 +86,13 @@ def _locator(drawn: Any, axis: Axis, intervals: int) -> ticker.Locator:
 class _Powers(ticker.Formatter):
     """Plain characters, since loading Matplotlib's mathematics takes as long as several panels."""
 
+    def format_ticks(self, values: list[float]) -> list[str]:
+        low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
+        if all(1e-3 <= abs(x) < 1e5 for x in values if x and low <= x <= high):
+            return [self.fix_minus(f"{x:g}") for x in values]
+        return [self(x) if x else "0" for x in values]
+
     def __call__(self, x: float, pos: int | None = None) -> str:
-        if x == 0 or 1e-3 <= abs(x) < 1e5:
-            return self.fix_minus(f"{x:g}")
         factor, power = f"{x:.0e}".split("e")
         text = f"{factor}×10{str(int(power)).translate(_RAISED)}"
         return self.fix_minus(text.replace("1×", ""))

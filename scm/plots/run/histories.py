@@ -23,13 +23,12 @@ from scm.plots.panels import (
 )
 from scm.plots.run.offered import Offer
 from scm.plots.run.records import below, lasts_many_days
-from scm.plots.run.scene import DASHES, DEPTH, Scene, line_look
+from scm.plots.run.scene import DASHES, DEPTH, Scene, Shown, line_look
 from scm.plots.run.weather import extremes
 from scm.plots.style import REFERENCE_GREY
 from scm.studies.references.profiles import Reference
 
 _STATION = {"temperature_2m": ("temperature", 2.0), "wind_speed_10m": ("speed", 10.0)}
-# They grow without bound as the wind dies.
 _OVER_THE_SPEED, _CALM = ("turbulence_intensity", "shear_exponent"), 2.0  # m/s
 _OF_CLOUD = ("q_liquid", "cloud_fraction")
 _MOST_COLUMNS = 1500  # of a section; more would be finer than its pixels
@@ -37,9 +36,10 @@ _MOST_COLUMNS = 1500  # of a section; more would be finer than its pixels
 
 def series_panel(offer: Offer, scene: Scene, heights: Sequence[float]) -> Panel:
     runs = list(scene.runs.values())
+    histories, title = _without_calms(offer, scene.histories)
     lines = [
         (shown, name, label, values)
-        for shown in scene.histories
+        for shown in histories
         for name in offer.lines
         if name in shown.data
         for label, values in _lines(shown.data, name, offer.lines[name], heights).items()
@@ -55,15 +55,13 @@ def series_panel(offer: Offer, scene: Scene, heights: Sequence[float]) -> Panel:
         if scene.reference and (len(labels) == 1 or not shown.colour):
             colour = look["color"] if len(labels) > 1 else REFERENCE_GREY
             marks += _reference_series(scene.reference, name, colour)
-    axis, title, names = offer.axis, "", offer.lines.keys()
+    axis, names = offer.axis, offer.lines.keys()
     if names & {"liquid_water_path", "cloud_cover"}:
         axis = axis.but(limits=(0, None))
     if "visibility" in names:
         marks.append(Rule(y=FOG_VISIBILITY))
     if "shear_exponent" in names:  # it leaps as the top of a growing layer passes
         axis = axis.but(limits=_without_spikes(np.concatenate([line[-1] for line in lines])))
-    if any(_calm(run, name).any() for run in runs for name in names):
-        title = f"where the wind exceeds {_CALM:g} m/s"
     if "dew_point_2m" in names and len(names) > 1 and len(runs) == 1:
         title, more = extremes(runs[0])
         marks += more
@@ -80,18 +78,30 @@ def _without_spikes(values: np.ndarray) -> tuple[float | None, float | None]:
     return low if known.min() < low else None, high if known.max() > high else None
 
 
-def _calm(run: xr.Dataset, name: str) -> np.ndarray:
-    """Where the wind is too weak for the variable to mean anything."""
-    if name in _OVER_THE_SPEED and "wind_speed" in run:
-        return run.wind_speed.values < _CALM
-    return np.array(False)
+def _without_calms(offer: Offer, histories: list[Shown]) -> tuple[list[Shown], str]:
+    """Blanks a ratio to the wind speed where the wind dies, and says so.
+
+    Calm is under 2 m/s, or under half of the median wind if that is less.
+    """
+    names = [name for name in _OVER_THE_SPEED if name in offer.lines]
+    if not names or not all({"wind_speed", *names} <= set(shown.data) for shown in histories):
+        return histories, ""
+    speeds = np.concatenate([shown.data.wind_speed.values.ravel() for shown in histories])
+    calm = min(_CALM, round(float(np.median(speeds)) / 2, 1))
+    if not (speeds < calm).any():
+        return histories, ""
+    windy = [
+        shown._replace(data=shown.data[names].where(shown.data.wind_speed >= calm))
+        for shown in histories
+    ]
+    return windy, f"where the wind exceeds {calm:g} m/s"
 
 
 def _lines(
     run: xr.Dataset, name: str, label: str, heights: Sequence[float]
 ) -> dict[str, np.ndarray]:
     """A variable's series by their labels: a profile's at `heights`, else at some of its levels."""
-    values, dims = np.where(_calm(run, name), np.nan, run[name]), run[name].dims
+    values, dims = run[name].values, run[name].dims
     if len(dims) == 1:
         return {label: values}
     levels = run[dims[1]].values

@@ -8,7 +8,7 @@ import xarray as xr
 from scm.output.weather import FOG_VISIBILITY, has_land
 from scm.plots.run.offered import Offer
 
-_DAY = 86400
+_SPIN_UP, _DAY = 3600, 86400
 _MOST_TRACERS = 4
 _THINNEST_CLOUD = 1e-4  # kg/m²
 _LEAST_COVER = 0.01
@@ -19,12 +19,17 @@ _WINDY = {"wind", "speed", "stress", "hodograph", "speed_section", "wind_angle",
 
 
 def cloudiest_time(runs: list[xr.Dataset]) -> float | None:
-    """When the cloud is thickest, if little of it is left at the end for profiles to show."""
+    """When the cloud is thickest, if little of it is left at the end for profiles to show.
+
+    The first hour does not count, since its turbulence is still starting up.
+    """
     elapsed = runs[0].elapsed.values
     if not _cloud_panels(runs) or not all(np.array_equal(run.elapsed, elapsed) for run in runs):
         return None
     water = np.sum([run.liquid_water_path for run in runs if "liquid_water_path" in run], axis=0)
-    return float(elapsed[water.argmax()]) if water[-1] < _REMNANT * water.max() else None
+    water = np.where(elapsed >= _SPIN_UP, water, 0)
+    gone = water.max() > _THINNEST_CLOUD and water[-1] < _REMNANT * water.max()
+    return float(elapsed[water.argmax()]) if gone else None
 
 
 def usual_panels(
