@@ -35,16 +35,15 @@ class Mark:
     key: str = ""
     usual: ClassVar[Look] = {}
 
-    @property
-    def style(self) -> dict[str, Any]:
-        return {**self.usual, **self.look}
+    def style(self, **changes: Any) -> dict[str, Any]:
+        return {**self.usual, **self.look, **changes}
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> Any:
         raise NotImplementedError
 
     def swatch(self) -> Artist:
         """What stands for it in a legend."""
-        return Line2D([], [], **self.style)
+        return Line2D([], [], **self.style())
 
 
 class Curve(Mark):
@@ -53,7 +52,7 @@ class Curve(Mark):
     usual: ClassVar[Look] = {"color": BLUE, "lw": 1.8}
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
-        axes.add_line(Line2D(np.ravel(x.shown(self.x)), np.ravel(y.shown(self.y)), **self.style))
+        axes.add_line(Line2D(np.ravel(x.shown(self.x)), np.ravel(y.shown(self.y)), **self.style()))
 
 
 class Points(Curve):
@@ -65,12 +64,12 @@ class Points(Curve):
         if self.y is not None:
             return super().draw(axes, x, y)
         foot = np.full(np.shape(self.x), 0.03)
-        axes.plot(x.shown(self.x), foot, transform=axes.get_xaxis_transform(), **self.style)
+        axes.plot(x.shown(self.x), foot, transform=axes.get_xaxis_transform(), **self.style())
         return None
 
     def swatch(self) -> Artist:
-        size = np.clip(self.style["ms"], 6, 10)
-        return Line2D([], [], **dict(self.style, alpha=1, ms=size))
+        size = np.clip(self.style()["ms"], 6, 10)
+        return Line2D([], [], **self.style(alpha=1, ms=size))
 
 
 class Band(Mark):
@@ -80,12 +79,12 @@ class Band(Mark):
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
         if isinstance(self.x, tuple):
-            axes.fill_betweenx(y.shown(self.y), *x.shown(self.x), **self.style)
+            axes.fill_betweenx(y.shown(self.y), *x.shown(self.x), **self.style())
         else:
-            axes.fill_between(x.shown(self.x), *y.shown(self.y), **self.style)
+            axes.fill_between(x.shown(self.x), *y.shown(self.y), **self.style())
 
     def swatch(self) -> Artist:
-        return Patch(**self.style)
+        return Patch(**self.style())
 
 
 class Interval(Mark):
@@ -95,9 +94,9 @@ class Interval(Mark):
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
         if isinstance(self.x, tuple):
-            axes.hlines(y.shown(self.y), *x.shown(self.x), **self.style)
+            axes.hlines(y.shown(self.y), *x.shown(self.x), **self.style())
         else:
-            axes.vlines(x.shown(self.x), *y.shown(self.y), **self.style)
+            axes.vlines(x.shown(self.x), *y.shown(self.y), **self.style())
 
 
 class Bars(Mark):
@@ -107,10 +106,10 @@ class Bars(Mark):
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
         start, end = map(x.shown, self.x if isinstance(self.x, tuple) else (0, self.x))
-        axes.barh(y.shown(self.y), end - start, left=start, **self.style)
+        axes.barh(y.shown(self.y), end - start, left=start, **self.style())
 
     def swatch(self) -> Artist:
-        return Patch(color=self.style["color"], lw=0)
+        return Patch(color=self.style()["color"], lw=0)
 
 
 class Rule(Mark):
@@ -120,14 +119,14 @@ class Rule(Mark):
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
         if isinstance(self.x, tuple):
-            axes.axvspan(*x.shown(self.x), **dict(self.style, lw=0))
+            axes.axvspan(*x.shown(self.x), **self.style(lw=0))
         elif self.x is not None:
-            axes.axvline(float(x.shown(self.x)), **self.style)
+            axes.axvline(float(x.shown(self.x)), **self.style())
         else:
-            axes.axhline(float(y.shown(self.y)), **self.style)
+            axes.axhline(float(y.shown(self.y)), **self.style())
 
     def swatch(self) -> Artist:
-        return Patch(**dict(self.style, lw=0)) if isinstance(self.x, tuple) else super().swatch()
+        return Patch(**self.style(lw=0)) if isinstance(self.x, tuple) else super().swatch()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,10 +138,10 @@ class Note(Mark):
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
         if self.x is None:
-            grey = dict(self.style, color="0.4", size=10)
+            grey = self.style(color="0.4", size=10)
             axes.text(0.5, 0.5, self.text, transform=axes.transAxes, **grey)
         else:
-            axes.text(float(x.shown(self.x)), float(y.shown(self.y)), self.text, **self.style)
+            axes.text(float(x.shown(self.x)), float(y.shown(self.y)), self.text, **self.style())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,7 +170,7 @@ class Field(Mark):
         low, high = self.axis.shown_limits
         norm = (LogNorm if self.axis.log else Normalize)(low, high, clip=self.axis.log)
         across, up = x.shown(self.x), y.shown(self.y)
-        style: dict[str, Any] = dict(self.style, cmap=self.colours, norm=norm)
+        style = self.style(cmap=self.colours, norm=norm)
         axes.grid(False)
         if values.ndim == 1:
             return axes.scatter(across, up, c=values, lw=0, **style)
