@@ -11,9 +11,9 @@ from scm.mixing import (
     Parameter,
     column_closure,
     local_mixing,
+    next_bulk_depth,
     velocity_scale,
 )
-from scm.mixing.depths import next_bulk_depth
 
 # Local mixing fades in over this top share of the boundary layer. A switch at h would flip each
 # time that h crosses a face.

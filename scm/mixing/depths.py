@@ -16,7 +16,7 @@ REFERENCE_HEIGHT = 10.0
 # The share of the floor's √E that still counts, so that a column at rest has a centroid too.
 _AT_REST = 1e-3
 # A bulk Richardson number has firmly passed its critical value once it exceeds it by this share.
-MARGIN = 0.05
+_MARGIN = 0.05
 _CALM = 1e-6  # m²/s²: keeps rounding noise in a calm, neutral column from deciding the depth
 
 
@@ -94,7 +94,7 @@ def next_bulk_depth(
     """The lowest depth that is firmer than `passed`, and its firmness. With 0, it is `bulk_depth`.
 
     The number may pass its critical value only just, and fall back above. The firmness is its peak
-    excess there over the `MARGIN`, up to 1. A depth of little firmness is about to jump.
+    excess there over the margin of 5 %, up to 1. A depth of little firmness is about to jump.
     """
     calm, excess = _CALM / critical_ri, 0.0
     if column.wtheta_v > 0:
@@ -151,7 +151,7 @@ def _crossing(
         if here > 0:
             if below <= 0:
                 depth = z_below + (z[k] - z_below) * below / (below - here)
-            peak = max(peak, here / (MARGIN * critical_ri * kinetic))
+            peak = max(peak, here / (_MARGIN * critical_ri * kinetic))
             if peak >= 1:
                 return depth, 1.0
         elif peak > passed:
