@@ -86,9 +86,15 @@ def load_case(
 
 def make_case(recipe: Recipe) -> Case:
     """The Case of a recipe. Warns of what its user has not been told yet."""
+    plugin = recipe.stored_plugin
     if recipe.stored:
         recipe = back_to_sources(recipe, lambda earlier: _make(earlier)[0])
     case, notes = _make(recipe)
+    if plugin and plugin[0] == case.closure.name and get_closure(plugin[0]).differs_from(plugin[1]):
+        notes.append(
+            f"closure {plugin[0]} has other code or data than in the stored run, so the result may "
+            "differ. That run's attribute `plugin_source` holds the code that it used."
+        )
     for message in dict.fromkeys(notes):
         if message not in recipe.warned:
             warnings.warn(message, ModelWarning, stacklevel=3)

@@ -23,6 +23,7 @@ class Recipe:
     ignore: frozenset[str] = frozenset()  # the processes of --ignore
     warnings: tuple[str, ...] = ()  # about the sources
     stored: str | None = None  # if the first layer is a run's case, that run's own recipe as text
+    stored_plugin: tuple[str, dict[str, str]] | None = None  # that run's closure, and its record
     reads: Reads = field(default_factory=Reads)
     # These two are known once a case has been made.
     asked: frozenset[str] = frozenset()  # the keys that decided what was taken from the files

@@ -96,7 +96,11 @@ def _of_run(name: Any, dataset: Any) -> Recipe:
     for key in CHOICES:
         with suppress(InputError, ValueError, TypeError):  # loading the case will say why
             _drop_defaults(lookup(keys, key), kind_of(key))
-    return Recipe(str(name), (Layer(keys, checked=True),), stored=attributes(dataset).get(SOURCES))
+    attrs = attributes(dataset)
+    record = {key: str(attrs[key]) for key in ("plugin_source", "plugin_sha256") if key in attrs}
+    plugin = (str(lookup(keys, "closure.name")), record) if "plugin_sha256" in record else None
+    layers = (Layer(keys, checked=True),)
+    return Recipe(str(name), layers, stored=attrs.get(SOURCES), stored_plugin=plugin)
 
 
 def _drop_defaults(block: dict[str, Any], kind: Kind) -> None:

@@ -127,6 +127,10 @@ class Closure:
         """What the output says of it, beyond its name and parameters."""
         return {}
 
+    def pinned(self) -> "Closure":
+        """Itself for one run, during which its code and data are not looked at again."""
+        return self
+
     def differs_from(self, stored: Mapping[str, Any]) -> bool:
         """Whether a run with these attributes had other code or data under this name."""
         return False

@@ -1,5 +1,6 @@
 """Compiling a user's closure, and knowing when that need not be done again."""
 
+import copy
 import functools
 import hashlib
 import inspect
@@ -63,6 +64,15 @@ class UserClosure(Closure):
 
     text: str = ""  # that of its file, if it was loaded as a plugin
 
+    def pinned(self) -> "UserClosure":
+        twin = copy.copy(self)  # it shares the compiled code
+        vars(twin).update(_pinned=Reach(self.function), _python_arguments=self._python_arguments)
+        return twin
+
+    @property
+    def _reach(self) -> Reach:
+        return vars(self).get("_pinned") or Reach(self.function)
+
     @property
     def place(self) -> str:
         code = self.function.__code__
@@ -72,7 +82,7 @@ class UserClosure(Closure):
     def key(self) -> str:
         """The same wherever and whenever its machine code would be."""
         own = [(own.name, isinstance(own, Field), own.place) for own in self.own]
-        whole = f"{Reach(self.function).key} {self.name} {self.whole_column} {own} {self._sizes}"
+        whole = f"{self._reach.key} {self.name} {self.whole_column} {own} {self._sizes}"
         return hashlib.sha256(whole.encode()).hexdigest()[:32]
 
     @property
@@ -81,7 +91,7 @@ class UserClosure(Closure):
 
     @property
     def _names(self) -> Set[str]:
-        return Reach(self.function).names
+        return self._reach.names
 
     def may_read(self, *names: str) -> bool:
         return True  # it could take them by position
@@ -92,7 +102,7 @@ class UserClosure(Closure):
         text = source_text(self.function, self.text)
         if not text:
             return {"plugin_source": "Python keeps no source for code typed at a prompt."}
-        return {"plugin_source": text, "plugin_sha256": _sha256(text, Reach(self.function).data)}
+        return {"plugin_source": text, "plugin_sha256": _sha256(text, self._reach.data)}
 
     def differs_from(self, stored: Mapping[str, Any]) -> bool:
         text, digest = str(stored.get("plugin_source", "")), stored.get("plugin_sha256")

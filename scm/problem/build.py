@@ -30,7 +30,7 @@ def build_problem(case: Case) -> Problem:
     """Sample the case on its grid, and compile or load what it uses."""
     builder = ProblemBuilder(case, grid_faces(case.grid))
     assembly, layer = builder.assembly, builder.assembly.layer
-    closure, similarity = get_closure(case.closure.name), surface_family(case)
+    closure, similarity = get_closure(case.closure.name).pinned(), surface_family(case)
     bound = closure.bind(closure_values(case, assembly.z[0]), similarity)
     initial = initial_profiles(case, assembly.z)
     layer["buoyancy"] = GRAVITY / (case.site.reference_theta or initial["theta"][0])

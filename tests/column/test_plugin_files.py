@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -97,3 +98,15 @@ def test_a_run_of_version_0_3_is_judged_by_its_text_alone(tmp_path):
     for text, differs in ((PLUGIN.format("network"), False), (PLUGIN.format("other"), True)):
         stored = {"plugin_source": text, "plugin_sha256": hashlib.sha256(text.encode()).hexdigest()}
         assert get_closure("mine").differs_from(stored) == differs
+
+
+def test_a_rerun_warns_only_if_its_closure_has_changed(tmp_path):
+    scm.load_plugin(write(tmp_path, 1.0))
+    with warnings.catch_warnings(action="ignore", category=scm.ModelWarning):
+        run = scm.run(scm.load_case("gabls1", {"closure": "mine", "duration": 600}))
+    with warnings.catch_warnings(action="error"):
+        scm.load_case(run)
+        scm.load_plugin(write(tmp_path, 2.0))
+        scm.load_case(run, {"closure": "sorbjan"})
+    with pytest.warns(scm.ModelWarning, match="closure mine has other code or data"):
+        scm.load_case(run, {"duration": 1200})
