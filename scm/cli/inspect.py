@@ -4,6 +4,7 @@ import argparse
 import re
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from scm.inputs.inspection import Inspection, printable
 from scm.inputs.netcdf import open_dataset
 from scm.inputs.options import reading_from
 from scm.inputs.reader import looks_like_tower
-from scm.inputs.text import read_text
+from scm.inputs.text import is_netcdf, read_text
 from scm.inputs.times import TIME_NAMES
 from scm.quantities import QUANTITIES
 from scm.studies.references.user_files import read_reference
@@ -66,7 +67,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if not towers:
         return 0
     # A table with a column of heights may serve as any of three things.
-    others = [] if len(towers) > 1 or options or looks_like_tower(towers[0]) else _uses(towers[0])
+    others = [] if len(towers) > 1 or options else _uses(towers[0])
     try:
         inspection = Inspection(towers, reading_from(**options))
     except InputError as error:
@@ -98,6 +99,8 @@ def _output(path: Path) -> str | None:
 
 def _uses(path: Path) -> list[str]:
     uses: dict[str, Callable[[Path], str]] = {"sounding": _sounding, "reference": _reference}
+    if looks_like_tower(path):  # as the NetCDF file of a large-eddy simulation does too
+        uses = {"reference": partial(_reference, of_model=True)} if is_netcdf(path) else {}
     sections = []
     for use, describe in uses.items():
         with warnings.catch_warnings(record=True) as caught:
@@ -124,12 +127,12 @@ def _sounding(path: Path) -> str:
     return describe_sounding(path)
 
 
-def _reference(path: Path) -> str:
+def _reference(path: Path, of_model: bool = False) -> str:
     # Any case will do: it only sets the zero of time.
     reference = read_reference([path], load_case("gabls1"))
+    if of_model and reference.observed:
+        raise InputError(f"{path} is a tower's.")
     z = reference.z
-    if not len(z):
-        raise InputError(f"{path} holds no profiles.")
     lines = [
         f"{path}: {len(reference.windows)} times, {len(z)} levels, {z[0]:g} to {z[-1]:g} m, in SI"
     ]

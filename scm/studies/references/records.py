@@ -27,7 +27,7 @@ def of_tower(records: xr.Dataset, case: Case, name: str) -> Reference:
     for square, (root, *_) in (VARIANCES | {"stress": ("ustar",)}).items():
         if square in records:
             data[root] = records[square] ** 0.5
-    if "theta" in data and "temperature_over_theta" in records:
+    if "theta" in data:
         data["theta"] = data.theta * records.temperature_over_theta / exner(records.pressure)
     return replace(select(data, case, name), observed=True)
 

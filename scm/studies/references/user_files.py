@@ -55,24 +55,11 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
             "simulation or a run."
         )
     is_run = len(sources) == 1 and product_kind(sources[0]) == "run"
-    columns = {}
-    if is_run or (len(sources) == 1 and not paths):
-        with open_file(sources[0]) as raw:
-            if "elapsed" in raw.variables:  # a run counts from its start, whatever its date
-                columns = {"time": "elapsed"}
-            if not paths and "z" in raw.coords and not raw.z.ndim:  # one level, by `sel`
-                sources = [sources[0].expand_dims("z")]
-    reading = reading_from(layout=layout, columns=columns)
-    reading = replace(reading, for_a_run=True, pressure=case.site.surface_pressure)
-    wanted = _OF_TOWERS._replace(simulations=_OF_RUNS if is_run else _OF_MODELS)
-    try:
-        data = read(sources, reading, wanted)
-    except InputError as error:
-        raise InputError(f"{error}{_BY_LAYOUT * ('--' in str(error))}") from None
+    data = _read(sources, case, layout, is_run)
+    check_daylight(data, case.site.latitude, case.site.longitude)
     if data.attrs.get("simulated"):
         reference = _of_model(data, case, name, is_run)
     else:
-        check_daylight(data, case.site.latitude, case.site.longitude)
         pressure = None if "pressure" in data else case.site.surface_pressure
         records = standard_records(data, pressure, None)
         if "temperature" in data:
@@ -80,6 +67,23 @@ def read_reference(sources: list[Any], case: Case, layout: Any = None) -> Refere
         reference = of_tower(records, case, name)
     layouts = [Path(layout)] if isinstance(layout, str | Path) else []
     return replace(reference, files=(*paths, *layouts))
+
+
+def _read(sources: list[Any], case: Case, layout: Any, is_run: bool) -> xr.Dataset:
+    first, columns = sources[0], {}
+    in_memory = len(sources) == 1 and isinstance(first, xr.Dataset)
+    if in_memory and "z" in first.coords and not first.z.ndim:  # one level, chosen with `sel`
+        sources = [first.expand_dims("z")]
+    if is_run or in_memory:
+        with open_file(first) as raw:  # a run counts from its start, whatever its date
+            columns = {"time": "elapsed"} if "elapsed" in raw.variables else {}
+    reading = reading_from(layout=layout, columns=columns)
+    reading = replace(reading, for_a_run=True, pressure=case.site.surface_pressure)
+    of_models = None if layout is not None else _OF_RUNS if is_run else _OF_MODELS
+    try:
+        return read(sources, reading, _OF_TOWERS._replace(simulations=of_models))
+    except InputError as error:
+        raise InputError(f"{error}{_BY_LAYOUT * ('--' in str(error))}") from None
 
 
 def _of_model(data: xr.Dataset, case: Case, name: str, is_run: bool) -> Reference:

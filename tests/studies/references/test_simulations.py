@@ -191,6 +191,11 @@ def test_layouts_of_microhh_and_palm(name):
         assert scores.wtheta_rmse < 1e-4  # of 0.011
 
 
+def test_inspect_shows_a_simulation_as_it_is_scored(scm_command):
+    out = scm_command("inspect", Path(__file__).parent / "inputs" / "palm.nc")[1]
+    assert out.startswith("As a reference:") and "  uw: -0.0" in out
+
+
 def test_fluxes_in_watts_are_divided_by_the_density_of_the_cases_air():
     """By hand: at 700 hPa a θ of 300 K is 270.9 K, and the density 0.900 kg/m³."""
     fluxes = {"wu": ("zwu", -0.09, "N/m2"), "wtheta": ("zwtheta", 90.45, "W/m2")}
