@@ -57,13 +57,13 @@ def as_mapping(node: Any, path: str = "") -> dict[str, Any]:
         return {"name": node.name} | {key: node.parameters[key] for key in node.given}
     if isinstance(node, Ramp | Table):
         return node.as_data()
+    if isinstance(node, str | bool):
+        node = long_forms(node, path)
     if isinstance(node, Mapping):
         return dict(node)
-    if path in SHORT_FORMS and isinstance(node, str):
-        return {SHORT_FORMS[path]: node}
     if path in CHOICES:
         return {"name": node or CHOICES[path]}
-    if node is None or (path == "clouds" and str(node).lower() in ("true", "false")):
+    if node is None or (path == "clouds" and str(node).lower() == "false"):
         return {}
     what = "a list" if isinstance(node, list | tuple) else f"the single value {node}"
     raise ParameterError(path, f"it is {what}, with no named parts. Set it as a whole.")

@@ -80,9 +80,10 @@ def split_into_series(
         for dim in raw.sizes
         if dim != along
     }
+    bounds = {str((each.attrs | each.encoding).get("bounds")) for each in raw.variables.values()}
     series = []
     for name, variable in raw.variables.items():
-        is_axis = name in axes or name == ROW or (name in named and variable.ndim > 1)
+        is_axis = name in (*axes, *bounds, ROW) or (name in named and variable.ndim > 1)
         if along in variable.dims and not is_axis:
             series += _stations(Series(raw, str(name), along), variable, axes)
     return raw, series

@@ -148,6 +148,7 @@ def test_bad_tables(tmp_path, text, message):
         from_text(tmp_path, text)
 
 
+@pytest.mark.filterwarnings("error::scm.ModelWarning")
 def test_netcdf_with_standard_names_and_time_bounds(tmp_path):
     time = {"units": "hours since 2000-01-01 00:00", "bounds": "limits"}
     xr.Dataset(
