@@ -32,6 +32,11 @@ def warn_of_unused(choice: str, remedy: str) -> None:
     warnings.warn(f"{choice} changes none of these panels. {remedy}", ModelWarning, stacklevel=2)
 
 
+def check_times(times: Sequence[float] | None, has_profiles: bool) -> None:
+    if times and not has_profiles:
+        raise InputError("times are for profiles, such as theta. Add one, or leave them out.")
+
+
 def check_top(top: float | None, panels: Iterable[Panel]) -> None:
     """A hodograph has no height axis, but ends at the top too."""
     if top and not any(panel.y.limits == (0, top) or panel.equal_scales for panel in panels):

@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT
 
 import scm
+from scm.plots.comparison.each_member import gallery
 from scm.plots.comparison.report import report
 
 pytestmark = pytest.mark.filterwarnings("ignore::scm.ModelWarning")
@@ -61,6 +62,12 @@ def test_the_panels_of_a_run_serve_too(result, choices):
     figure = scm.plot(result, **choices)
     words = " ".join(text.get_text() for text in figure.findobj(lambda a: hasattr(a, "get_text")))
     assert "unified" in words and "sorbjan" in words
+
+
+def test_the_gallery_singles_out_each_member_in_the_order_of_rank(result):
+    for panel, name in zip(gallery(result).axes[2:], ("unified", "sorbjan"), strict=True):
+        own = max(panel.lines, key=lambda line: line.get_zorder())
+        np.testing.assert_array_equal(own.get_xdata(), result.mean_theta.sel(closure=name))
 
 
 def test_a_plugins_diagnostic_is_drawn_for_the_member_that_has_it():

@@ -58,7 +58,10 @@ def test_no_words_collide_whatever_the_span_of_time_or_values():
         values = 10 ** random.uniform(-9, 7) * (random.normal(size=2) + random.choice([0, 100]))
         panels.append(series("tke", [Curve([0, length], values)], time))
         panels.append(profile("wtheta", [Curve(values, [0, 1], label="a label")], title="a " * 25))
-    assert misplaced_words(page(panels, "heading")) == []
+        panels.append(series("u", [], time, size=(1.9, 1.6)))
+    figure = page(panels, "heading", columns=3)
+    assert misplaced_words(figure) == []
+    assert not any(text.get_rotation() for axes in figure.axes for text in axes.get_xticklabels())
 
 
 @pytest.mark.parametrize("crowded", [False, True])

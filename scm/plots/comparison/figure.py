@@ -1,27 +1,24 @@
 """The figure of a comparison, with all members overlaid."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from scm.errors import InputError
-from scm.output.clock import hours_text
-from scm.plots.choices import check_top
+from scm.plots.choices import check_times, check_top
 from scm.plots.comparison.members import (
     SPREAD_KEY,
     comparison_page,
     member_curves,
     reference_curve,
-    reference_values,
     with_results,
 )
-from scm.plots.comparison.profiles import profiles_of, shown_depth, value_limits
+from scm.plots.comparison.profiles import profile_panel, shown_depth
 from scm.plots.comparison.score_table import is_record, mean_period, reference_figure
 from scm.plots.comparison.station import record_figure, recorded
-from scm.plots.panels import Axis, Band, Panel, axis_of, hodograph, profile, series, time_axis
+from scm.plots.panels import Band, Panel, axis_of, series, time_axis
 from scm.plots.run.figure import overlay
 from scm.plots.run.records import record_at
 from scm.studies.references.profiles import SPREAD
@@ -41,11 +38,6 @@ _ROUNDING = 1e-9
 _SERIES_SIZE = (2.6, 1.9)  # inches
 
 
-class _Slot(NamedTuple):
-    name: str
-    record: int | None = None  # of a profile; by default, the mean over the comparison's period
-
-
 def figure(
     comparison: xr.Dataset,
     panels: Sequence[str] | None = None,
@@ -60,10 +52,18 @@ def figure(
     if heights or not all(_is_overlaid(members, name) for name in panels or ()):
         # Sections, budgets and the like are drawn as for any runs.
         return overlay(_as_runs(members), panels, times, heights, top)
-    slots = _slots(members, panels or _usual_panels(members, bool(times)), times)
-    drawn = [_panel(members, slot, top or shown_depth(members)) for slot in slots]
+    names = list(dict.fromkeys(panels or _usual_panels(members, bool(times))))
+    has_profiles = not all(_is_series(members, name) for name in names)
+    check_times(times, has_profiles)
+    records, depth = _records(members, names, times) if times else [None], shown_depth(members)
+    drawn = []
+    for name in names:
+        if _is_series(members, name):
+            drawn.append(_series(members, name))
+        else:
+            drawn += [profile_panel(members, name, top or depth, record) for record in records]
     check_top(top, drawn)
-    if all(_is_series(members, name) for name, _ in slots):
+    if not has_profiles:
         return comparison_page(comparison, "time series", drawn)
     return comparison_page(comparison, "profiles" + f" {mean_period(members)}" * (not times), drawn)
 
@@ -92,23 +92,10 @@ def _as_runs(members: xr.Dataset) -> dict[str, xr.Dataset]:
     return runs
 
 
-def _slots(members: xr.Dataset, names: Sequence[str], times: Sequence[float] | None) -> list[_Slot]:
-    """A profile comes once for each time."""
-    names = list(dict.fromkeys(names))
-    if not times:
-        return [_Slot(name) for name in names]
-    if all(_is_series(members, name) for name in names):
-        raise InputError("times are for profiles, such as theta. Add one, or leave them out.")
+def _records(members: xr.Dataset, names: list[str], times: Sequence[float]) -> list[int]:
     for name in (name for name in names if name in ONLY_AT_STATION):
-        raise InputError(
-            f"the profile of {name} is held only as a mean. Leave out it or the times."
-        )
-    records = dict.fromkeys(record_at(members, time) for time in times)
-    return [
-        _Slot(name, record)
-        for name in names
-        for record in ([None] if _is_series(members, name) else records)
-    ]
+        raise InputError(f"the profile of {name} is only a mean. Leave out it or the times.")
+    return list(dict.fromkeys(record_at(members, time) for time in times))
 
 
 def _usual_panels(members: xr.Dataset, timed: bool) -> list[str]:
@@ -133,45 +120,6 @@ def _usual_panels(members: xr.Dataset, timed: bool) -> list[str]:
     return [*profiles[: len(_USUAL)], *filter(varies, (*more, *_SERIES))]
 
 
-def _axis(members: xr.Dataset, name: str) -> Axis:
-    return axis_of(name, members[name].attrs if name in members else None)
-
-
-def _reference_at(members: xr.Dataset, name: str, record: int | None) -> np.ndarray:
-    """The reference's last profile, or the one whose period holds a record; else all missing."""
-    values = reference_values(members, name)
-    if record is None or "reference_start" not in members.coords:
-        return values[-1]
-    time = members.elapsed.values[record]
-    holding = (members.reference_start.values - 1 <= time) & (
-        time <= members.reference_end.values + 1
-    )
-    return values[holding][0] if holding.any() else np.nan * values[-1]
-
-
-def _panel(members: xr.Dataset, slot: _Slot, top: float) -> Panel:
-    name, record = slot
-    if _is_series(members, name):
-        return _series(members, name)
-    title = "" if record is None else f"at {hours_text(members.elapsed.values[record])}"
-    if name == "hodograph":
-        winds = (profiles_of(members, part, top, record)[0] for part in "uv")
-        u, v = (_reference_at(members, part, record) for part in "uv")
-        given = np.isfinite(u + v)
-        marks = member_curves(members, *winds) + reference_curve(members, u[given], v[given])
-        return hodograph(marks, title=title)
-    values, levels = profiles_of(members, name, top, record)
-    marks = member_curves(members, values, levels)
-    mean, spread = (_reference_at(members, key, record) for key in (name, name + SPREAD))
-    if (given := np.isfinite(mean)).any():
-        z = members.reference_z.values[given]
-        marks += reference_curve(members, mean[given], z)
-        if np.isfinite(spread).any():
-            marks.append(Band(((mean - spread)[given], (mean + spread)[given]), z, key=SPREAD_KEY))
-    limits = value_limits(name, values, mean + np.outer([-1, 1], np.nan_to_num(spread)))
-    return profile(_axis(members, name).but(limits=limits, log=False), marks, top, title=title)
-
-
 def _series(members: xr.Dataset, name: str) -> Panel:
     # The first record shows the initial profiles, whose stress would set the scale.
     marks = member_curves(members, members.elapsed.values[1:], members[name].values[:, 1:])
@@ -184,4 +132,5 @@ def _series(members: xr.Dataset, name: str) -> Panel:
             marks += reference_curve(members, window, [mean, mean], marker=marker, clip_on=False)
             if spread > 0:
                 marks.append(Band(window, (mean - spread, mean + spread), key=SPREAD_KEY))
-    return series(_axis(members, name), marks, time_axis([members]), size=_SERIES_SIZE)
+    axis = axis_of(name, members[name].attrs)
+    return series(axis, marks, time_axis([members]), size=_SERIES_SIZE)

@@ -1,9 +1,17 @@
-"""The profiles of a comparison's members, and the axes that show them."""
+"""The profiles of a comparison's members, over its reference."""
 
 import numpy as np
 import xarray as xr
 
-from scm.plots.panels import axis_of
+from scm.output.clock import hours_text
+from scm.plots.comparison.members import (
+    SPREAD_KEY,
+    member_curves,
+    reference_curve,
+    reference_values,
+)
+from scm.plots.panels import Band, Panel, axis_of, hodograph, profile
+from scm.studies.references.profiles import SPREAD
 from scm.studies.scoring.predictions import SAME_TIME
 
 _ALWAYS_WHOLE = 4  # so many of the best members never leave a panel
@@ -23,15 +31,45 @@ def shown_depth(members: xr.Dataset) -> float:
     return lid if deepest == 0 else float(min(max(2 * deepest, lowest), lid))
 
 
-def profiles_of(
-    members: xr.Dataset, name: str, top: float, record: int | None = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """The values on (closure, height) and their heights, up to the first above `top`.
+def profile_panel(members: xr.Dataset, name: str, top: float, record: int | None = None) -> Panel:
+    """A profile or the hodograph: of one `record`, or else the mean over the period."""
+    title = "" if record is None else f"at {hours_text(members.elapsed.values[record])}"
+    if name == "hodograph":
+        winds = (_profiles(members, part, top, record)[0] for part in "uv")
+        u, v = (_reference_at(members, part, record) for part in "uv")
+        given = np.isfinite(u + v)
+        marks = member_curves(members, *winds) + reference_curve(members, u[given], v[given])
+        return hodograph(marks, title=title)
+    values, levels = _profiles(members, name, top, record)
+    marks = member_curves(members, values, levels)
+    mean, spread = (_reference_at(members, key, record) for key in (name, name + SPREAD))
+    if (given := np.isfinite(mean)).any():
+        z = members.reference_z.values[given]
+        marks += reference_curve(members, mean[given], z)
+        if np.isfinite(spread).any():
+            marks.append(Band(((mean - spread)[given], (mean + spread)[given]), z, key=SPREAD_KEY))
+    limits = _value_limits(name, values, mean + np.outer([-1, 1], np.nan_to_num(spread)))
+    axis = axis_of(name, members[name].attrs if name in members else None)
+    return profile(axis.but(limits=limits, log=False), marks, top, title=title)
 
-    They are those of one `record`, or else means over the comparison's period.
-    """
+
+def _reference_at(members: xr.Dataset, name: str, record: int | None) -> np.ndarray:
+    """The reference's last profile, or the one whose period holds a record; else all missing."""
+    values = reference_values(members, name)
+    if record is None or "reference_start" not in members.coords:
+        return values[-1]
+    start, end = members.reference_start.values, members.reference_end.values
+    time = members.elapsed.values[record]
+    holding = (start - 1 <= time) & (time <= end + 1)
+    return values[holding][0] if holding.any() else np.nan * values[-1]
+
+
+def _profiles(
+    members: xr.Dataset, name: str, top: float, record: int | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The values on (closure, height) and their heights, up to the first above `top`."""
     if name == "speed":
-        (u, z), (v, _) = (profiles_of(members, part, top, record) for part in "uv")
+        (u, z), (v, _) = (_profiles(members, part, top, record) for part in "uv")
         return np.hypot(u, v), z
     if record is not None:
         values = _history(members, name).isel(time=record)
@@ -63,7 +101,7 @@ def _period_mean(members: xr.Dataset, name: str) -> xr.DataArray:
     return within.integrate("elapsed") / span
 
 
-def value_limits(name: str, members: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
+def _value_limits(name: str, members: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
     """An axis for `members`, the best first. The worst may run off it, to leave room."""
 
     def extent(values: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The ranked table of a comparison, as text for a terminal or a page."""
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,10 @@ _BULK_DECIMALS = {
 class TextTable(NamedTuple):
     header: list[str]
     rows: list[list[str]]
+
+    @classmethod
+    def of_columns(cls, columns: Mapping[str, Iterable[str]]) -> "TextTable":
+        return cls(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
 class Matrix(NamedTuple):
@@ -149,9 +154,9 @@ def summary_table(comparison: xr.Dataset) -> TextTable:
     columns["note"] = list(
         map(_brief, table.closure.values, _shown_parameters(table), status, notes)
     )
-    rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    first = [[own.get(heading, "") for heading in columns]] if len(own) > 1 else []
-    return TextTable(list(columns), first + rows)
+    if len(own) > 1:
+        columns = {heading: [own.get(heading, ""), *cells] for heading, cells in columns.items()}
+    return TextTable.of_columns(columns)
 
 
 def rank_table(comparison: xr.Dataset) -> TextTable:
@@ -163,7 +168,7 @@ def rank_table(comparison: xr.Dataset) -> TextTable:
         scale = f"{errors.error_scale:.3g} {units_text(errors.units)}".rstrip()
         columns[_symbol(name)] = [scale, *_cells(errors / errors.error_scale, ".2f")]
     columns["overall"] = ["", *_cells(table.overall_error, ".2f")]
-    return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    return TextTable.of_columns(columns)
 
 
 def hides_errors(comparison: xr.Dataset) -> bool:
@@ -210,8 +215,7 @@ def error_tables(comparison: xr.Dataset) -> dict[str, TextTable]:
             heading = _symbol(name) if pure else _heading(table, name, "")
             columns[heading] = _cells(table[f"{name}_{measure}"], notation)
         if len(columns) > 1:
-            rows = [list(row) for row in zip(*columns.values(), strict=True)]
-            tables[title] = TextTable(list(columns), rows)
+            tables[title] = TextTable.of_columns(columns)
     return tables
 
 
@@ -245,9 +249,8 @@ def _error_text(error: float) -> str:
 
 
 def _case_cell(error: float, status: str, notes: str, fitted: bool) -> str:
-    return _NO_RESULT.get(status) or _error_text(error) + FITTED * int(fitted) + WARNED * bool(
-        notes
-    )
+    signs = FITTED * int(fitted) + WARNED * bool(notes)
+    return _NO_RESULT.get(status) or _error_text(error) + signs
 
 
 def _rank_cell(error: float, rank: float) -> str:
@@ -262,12 +265,9 @@ def ranking_table(ranking: xr.Dataset) -> TextTable:
 
 def weight_table(ranking: xr.Dataset) -> TextTable:
     """Each case's regime, and its share of the overall error."""
-    columns = ranking.case.values, ranking.case_regime.values, weights_in(ranking)
-    rows = [
-        [name, regime, f"{100 * weight:.3g} %"]
-        for name, regime, weight in zip(*columns, strict=True)
-    ]
-    return TextTable(["case", "regime", "weight"], rows)
+    weights = [f"{100 * weight:.3g} %" for weight in weights_in(ranking)]
+    cases, regimes = ranking.case.values, ranking.case_regime.values
+    return TextTable.of_columns({"case": cases, "regime": regimes, "weight": weights})
 
 
 def scale_table(ranking: xr.Dataset) -> TextTable:

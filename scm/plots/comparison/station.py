@@ -16,7 +16,7 @@ from scm.plots.comparison.members import (
     reference_values,
     with_results,
 )
-from scm.plots.panels import Axis, Mark, Panel, Rule, clock_axis, profile, series
+from scm.plots.panels import Mark, Panel, Rule, clock_axis, profile, series
 from scm.quantities import OUTPUT_NAMES, QUANTITIES
 
 _OTHERS = (
@@ -47,20 +47,6 @@ def measured_levels(members: xr.Dataset, name: str) -> np.ndarray:
     return np.flatnonzero(np.isfinite(both).any(axis=0))
 
 
-def series_of(members: xr.Dataset, name: str, level: int | None) -> tuple[np.ndarray, np.ndarray]:
-    """The members' values on (closure, window), and the reference's."""
-    sampled = members[f"sampled_{name}"].values
-    if level is None:
-        return sampled, members[f"reference_{name}"].values
-    return sampled[..., level], reference_values(members, name)[:, level]
-
-
-def middle_times(members: xr.Dataset) -> tuple[np.ndarray, Axis]:
-    """Those of the reference's windows in s, and their axis."""
-    times = (members.reference_start.values + members.reference_end.values) / 2
-    return times, clock_axis(start_date(members), times[0], times[-1])
-
-
 def record_figure(
     comparison: xr.Dataset,
     panels: Sequence[str] | None,
@@ -81,7 +67,7 @@ def record_figure(
     for height in (height for height in heights or () if not np.isclose(shown, height).any()):
         warn_of_unused(f"the height {height:g} m", "Add a quantity that was measured there.")
     day = members.reference_day.values.astype(bool)
-    drawn = [_series(members, name, level) for name, level in places] + [
+    drawn = [series_panel(members, name, level) for name, level in places] + [
         _mean_profile(members, name, times, f"mean by {part}", top)
         for name in chosen
         if name in main and name not in at_ground and len(measured_levels(members, name)) > 1
@@ -102,10 +88,16 @@ def _levels(
     return levels[picks].tolist()
 
 
-def _series(members: xr.Dataset, name: str, level: int | None) -> Panel:
-    (times, time), (sampled, measured) = middle_times(members), series_of(members, name, level)
+def series_panel(members: xr.Dataset, name: str, level: int | None) -> Panel:
+    """At one of the reference's heights, or with None at the ground."""
+    times = (members.reference_start.values + members.reference_end.values) / 2
+    sampled, measured = members[f"sampled_{name}"].values, reference_values(members, name)
+    title = ""
+    if level is not None:
+        sampled, measured = sampled[..., level], measured[:, level]
+        title = f"at {members.reference_z.values[level]:g} m"
     marks = member_curves(members, times, sampled) + reference_curve(members, times, measured)
-    title = "" if level is None else f"at {members.reference_z.values[level]:g} m"
+    time = clock_axis(start_date(members), times[0], times[-1])
     return series(name, marks + _nights(members, times), time, title=title, size=_SERIES_SIZE)
 
 

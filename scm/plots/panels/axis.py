@@ -19,7 +19,6 @@ _HOUR, _DAY = 3600, 86400
 _CLOCK_STEPS = (60, 300, 600, 900, 1800, *(_HOUR * n for n in (1, 2, 3, 4, 6, 12)))  # s
 _DAY_STEPS = tuple(_DAY * n for n in (1, 2, 3, 4, 7, 10, 14, 21))
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 600)
-_MOST_INTERVALS = 5
 _LONGEST_NAME = 30
 # A narrower axis would show rounding noise as structure.
 _LEAST_SPAN = {"theta": 0.1, "theta_l": 0.1, "temperature": 0.1, "speed": 0.1}
@@ -36,6 +35,7 @@ class Axis:
         limits: An end that is None follows the marks.
         least_span: The narrowest range that may follow from the marks.
         ticks: Their labels by position; by default round numbers.
+        fewer_ticks: For a panel that is too narrow for `ticks`.
         shared: Panels with equal axes of this sort get the same limits. Only the left one of a
             row, or the lowest of a column, is labelled.
     """
@@ -48,6 +48,7 @@ class Axis:
     limits: tuple[float | None, float | None] = (None, None)
     least_span: float = 0.0
     ticks: Mapping[float, str] | None = None
+    fewer_ticks: Mapping[float, str] | None = None
     shared: bool = False
 
     def shown(self, values: Any) -> np.ndarray:
@@ -96,19 +97,29 @@ def time_axis(runs: Sequence["xr.Dataset"]) -> Axis:
 
 def clock_axis(start: datetime | None, first: float, last: float, zone: str = "UTC") -> Axis:
     """For seconds since a `start`, marked with the clock's times if that is known."""
-    axis = Axis(scale=1 / _HOUR, limits=(first, max(last, first + 1)))
-    least_step = (last - first) / _MOST_INTERVALS
-    step = next((step for step in (*_CLOCK_STEPS, *_DAY_STEPS) if step >= least_step), None)
+    last = max(last, first + 1)
+    axis = Axis(scale=1 / _HOUR, limits=(first, last))
     if start is None or last - first < _CLOCK_STEPS[0]:
-        if step is None or step > _DAY:
+        if last - first > 5 * _DAY:
             return axis.but(label="time since the start (days)", scale=1 / _DAY)
+        step = _step(last - first, 5) or _DAY
         ticks = {time: f"{time / _HOUR:g}" for time in _multiples(step, first, last)}
         return axis.but(label="time since the start (h)", ticks=ticks if step >= _HOUR else None)
+    words = "time" if last - first <= 5 * _CLOCK_STEPS[-1] else "date"
+    usual, fewer = (_date_ticks(start, first, last, intervals) for intervals in (5, 3))
+    return axis.but(label=f"{words} ({zone})" if zone else words, ticks=usual, fewer_ticks=fewer)
+
+
+def _step(span: float, intervals: int) -> int | None:
+    """The least round one that gives no more intervals. None if that takes months."""
+    return next((step for step in (*_CLOCK_STEPS, *_DAY_STEPS) if step * intervals >= span), None)
+
+
+def _date_ticks(start: datetime, first: float, last: float, intervals: int) -> dict[float, str]:
     begin, end = (start + timedelta(seconds=float(time)) for time in (first, last))
-    dates = _clock_ticks(begin, end, step) if step else _month_ticks(begin, end)
-    ticks = {(date - start).total_seconds(): text for date, text in dates.items()}
-    words = "time" if step and step < _DAY else "date"
-    return axis.but(label=f"{words} ({zone})" if zone else words, ticks=ticks)
+    step = _step(last - first, intervals)
+    dates = _clock_ticks(begin, end, step) if step else _month_ticks(begin, end, intervals)
+    return {(date - start).total_seconds(): text for date, text in dates.items()}
 
 
 def _multiples(step: float, first: float, last: float) -> list[float]:
@@ -127,9 +138,9 @@ def _clock_ticks(begin: datetime, end: datetime, step: float) -> dict[datetime, 
     return ticks
 
 
-def _month_ticks(begin: datetime, end: datetime) -> dict[datetime, str]:
+def _month_ticks(begin: datetime, end: datetime, intervals: int) -> dict[datetime, str]:
     first, last = (12 * date.year + date.month - 1 for date in (begin, end))
-    fitting = (step for step in _MONTH_STEPS if last - first <= _MOST_INTERVALS * step)
+    fitting = (step for step in _MONTH_STEPS if last - first <= intervals * step)
     months = map(round, _multiples(next(fitting, _MONTH_STEPS[-1]), first, last))
     dates = (datetime(month // 12, month % 12 + 1, 1) for month in months)
     return {date: f"{date:%b}\n{date.year}" for date in dates if date >= begin}

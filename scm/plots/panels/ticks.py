@@ -46,7 +46,10 @@ def set_ticks(drawn: Any, axis: Axis, length: float) -> Labels:
     if axis.ticks is not None:
         drawn.set_major_locator(ticker.FixedLocator(axis.shown(list(axis.ticks)).tolist()))
         drawn.set_major_formatter(ticker.FixedFormatter(list(axis.ticks.values())))
-        return _in_view(drawn, length)
+        labels = _in_view(drawn, length)
+        if axis.fewer_ticks and not fit_side_by_side(labels):
+            return set_ticks(drawn, axis.but(ticks=axis.fewer_ticks, fewer_ticks=None), length)
+        return labels
     drawn.set_major_formatter(_WholeNumbers() if drawn.get_scale() == "linear" else _Powers())
     for intervals in range(most, 1, -1):
         drawn.set_major_locator(_locator(drawn, axis, intervals))

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from scm.errors import InputError, suggest
 from scm.output.clock import hours_text, start_date, time_text
-from scm.plots.choices import check_top
+from scm.plots.choices import check_times, check_top
 from scm.plots.panels import Panel, literal, page
 from scm.plots.run.histories import section_panels, series_panel
 from scm.plots.run.offered import Offer, offered_panels, with_derived
@@ -31,8 +31,7 @@ def overlay(
     scene = scene_of(runs, times if cloudiest is None else [cloudiest], top)
     offers = _chosen(scene, panels, bool(heights))
     has_profiles = any(offer.kind in ("profile", "hodograph") for offer in offers)
-    if times and not has_profiles:
-        raise InputError("times are for profiles, such as theta. Add one, or leave them out.")
+    check_times(times, has_profiles)
     drawn = [panel for offer in offers for panel in _panels(offer, scene, heights or ())]
     check_top(top, drawn)
     when = _when(scene) + ", when the cloud is thickest" * (cloudiest is not None)

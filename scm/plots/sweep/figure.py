@@ -215,9 +215,8 @@ def _troubled(x: np.ndarray, y: np.ndarray, status: np.ndarray) -> list[Mark]:
 def _indices(output: Output, keys: list[Varied]) -> Panel:
     """Two bars for each key."""
     (values, low, high), interval = output.values, f"{100 * CONFIDENCE:g} % interval"
-    marks: list[Mark] = [
-        Points([0, 1], [0, 0], {"marker": ""})
-    ]  # so that the axis spans all shares
+    # Unseen, these make the axis span all shares.
+    marks: list[Mark] = [Points([0, 1], [0, 0], {"marker": ""})]
     for order, (words, colour) in enumerate(_INDICES.items()):
         rows = np.arange(len(keys)) + 0.38 * (order - 0.5)
         marks.append(Bars(values[order], rows, {"color": colour, "height": 0.36}, key=words))
