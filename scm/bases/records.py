@@ -10,11 +10,10 @@ import numpy as np
 
 from scm.bases.case_draft import CaseDraft
 from scm.errors import InputError
+from scm.inputs.forcing import SPARE_TIME
 from scm.inputs.wanted import SLOWEST_SENSOR
 from scm.parameters import Parameter
 
-# Forcing is kept this long after the run, in s, so that the stored case can be continued.
-SPARE_TIME = 86400.0
 _SPAN = Parameter(units="s", minimum=0, maximum=1e9)
 _HEIGHT = Parameter(units="m", above=0, maximum=1e5)
 _SLOWEST_STEP = SLOWEST_SENSOR / np.timedelta64(1, "s")

@@ -6,8 +6,8 @@ heights of its own, so each has its own axes here too: `gathered` names them, an
 variable back on plain `time` and `z`, under the name that it has in the file.
 
 The other attributes are `duration`, `surface_pressure`, `latitude` and `longitude` where the file
-gives them, and the reader's `warnings`. If a variable that a run may not need cannot be read,
-`faults` holds the error's message under its name.
+gives them, and the reader's `warnings`. A variable that a run may not need, and that
+cannot be read, is `unreadable`: the error comes only when it is picked.
 """
 
 from collections.abc import Mapping
@@ -43,6 +43,16 @@ def _on_axes(name: Any, values: Any, axes: dict[str, Any], attrs: Any = None) ->
     return xr.DataArray(values, coords, tuple(axes), name, attrs)
 
 
+def unreadable(error: InputError) -> xr.DataArray:
+    return xr.DataArray(np.nan, attrs={"fault": str(error)})
+
+
+def readable(data: xr.Dataset, name: str) -> xr.Variable:
+    if "fault" in (variable := data.variables[name]).attrs:
+        raise InputError(variable.attrs["fault"])
+    return variable
+
+
 def gathered(variables: Mapping[str, xr.DataArray | None], **attrs: Any) -> xr.Dataset:
     """The variables that are not None, as one Dataset."""
     contents: dict[str, Any] = {}
@@ -55,7 +65,7 @@ def gathered(variables: Mapping[str, xr.DataArray | None], **attrs: Any) -> xr.D
 
 
 def picked(data: xr.Dataset, name: str) -> xr.DataArray:
-    variable = data.variables[name]
+    variable = readable(data, name)
     axes = {str(dim).partition("_")[0]: data.variables[dim].values for dim in variable.dims}
     return _on_axes(variable.attrs["columns"], variable.values, axes, variable.attrs)
 

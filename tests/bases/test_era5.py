@@ -171,6 +171,13 @@ def test_the_sea_has_its_temperature_and_waves():
     assert (surface.temperature, surface.z0m, surface.q) == (287, "charnock", "saturated")
 
 
+def test_without_a_mask_the_sea_is_where_it_has_a_temperature():
+    levels = FLOW.write_levels("pl.nc")
+    assert load([levels, FLOW.write_surface("sl.nc", lsm=None, sst=np.nan)]).surface.land
+    sea = load([levels, FLOW.write_surface("sl.nc", lsm=None, skt=None, sst=285.0)])
+    assert sea.surface.temperature == 285
+
+
 def test_a_coast_says_that_it_is_taken_for_water_and_how_to_get_land():
     east = FLOW.grid()[1]
     levels = FLOW.write_levels("pl.nc")

@@ -118,7 +118,7 @@ def test_sums_from_midnight_are_not_taken_for_those_of_an_hour(names, hours):
     def faults(summed):
         values = {name: summed(hourly[name])[:, None, None] for name in names}
         data = read(*rest, surface("sums.nc", hours=hours, only=names, **values))
-        return list(data.attrs["faults"].values())
+        return [each.fault for each in data.values() if "fault" in each.attrs]
 
     found = faults(lambda each: np.concatenate([each[:24].cumsum(), each[24:].cumsum()]))
     assert ["ERA5-Land sums from midnight" in fault for fault in found] == [True] * len(names)
@@ -127,10 +127,10 @@ def test_sums_from_midnight_are_not_taken_for_those_of_an_hour(names, hours):
 
 def test_a_mornings_sunshine_is_hourly_unless_it_lies_on_the_grid_of_era5_land():
     rest = [levels(hours=range(13)), surface(hours=range(13), **dict.fromkeys(SUMS))]
-    assert "shortwave_down" in read(*rest, surface("sun.nc", hours=range(13), only=["ssrd"]))
+    assert read(*rest, surface("sun.nc", hours=range(13), only=["ssrd"])).shortwave_down.max() > 600
     fine = np.array([52.1, 52, 51.9]), np.array([4.9, 5, 5.1])
     land = surface("sun.nc", hours=range(13), only=["ssrd"], grid=fine)
-    assert "ERA5-Land" in read(*rest, land).attrs["faults"]["shortwave_down"]
+    assert "ERA5-Land" in read(*rest, land).shortwave_down.fault
 
 
 @pytest.mark.parametrize(("which", "name"), [(0, "t"), (0, "u"), (1, "t2m"), (1, "skt")])

@@ -50,11 +50,7 @@ class Ground:
             return self._land(water)
         if water and not (own and self._gives("z0m")):
             self._doubt_the_sea()
-        if (
-            water
-            and not own
-            and (self._has("surface_temperature") or "sea_temperature" in self._data)
-        ):
+        if water and not own and (self._has("surface_temperature") or self._has("sea_temperature")):
             keys = self._sea()
         else:
             keys = self._fluxes(not own, self._humid and not evaporating)
@@ -65,13 +61,10 @@ class Ground:
         return any(self._said(f"surface.{key}") is not None for key in keys)
 
     def _has(self, name: str) -> bool:
-        return name in self._data or name in self._data.attrs["faults"]
+        return name in self._data
 
     def _series(self, name: str, factor: float = 1.0) -> xr.DataArray | None:
-        """None if no file has it. One that the files give in vain is an error."""
         if name not in self._data:
-            if fault := self._data.attrs["faults"].get(name):
-                raise InputError(fault)
             return None
         series = single(picked(self._data, name) * factor)
         if series.name in HOURLY and np.diff(series.time).max() > HOUR:
@@ -80,14 +73,14 @@ class Ground:
 
     def _at_start(self, name: str) -> float:
         """NaN if no file has it."""
-        return np.nan if self._series(name) is None else float(at_start(picked(self._data, name)))
+        return float(at_start(picked(self._data, name))) if name in self._data else np.nan
 
     def _is_water(self) -> bool:
         if str(self._said("surface.z0m")).lower() == CHARNOCK:
             return True
         if self._has("land_fraction"):
             return self._at_start("land_fraction") < 0.5
-        return "sea_temperature" in self._data
+        return self._has("sea_temperature")
 
     def _doubt_the_sea(self) -> None:
         z0m, fraction = self._said("surface.z0m"), self._at_start("land_fraction")
@@ -179,7 +172,8 @@ class Ground:
             f"the ground is taken to be {'snow' if snow else 'grass that never dries out'}. To "
             "confirm or change that, give surface.land."
         )
-        names = [name for name in ("heat_flux", "latent_heat_flux") if name in self._data]
+        names = [name for name in ("heat_flux", "latent_heat_flux") if self._has(name)]
+        names = [name for name in names if "fault" not in self._data[name].attrs]
         means = [float(self._data[name].clip(min=0).mean()) for name in names]
         if len(means) == 2 and not snow and means[0] > max(2 * means[1], _WEAK_HEATING):
             text += " ERA5's ground is much drier than that: give surface.land.soil_water."
@@ -191,12 +185,10 @@ class Ground:
         """ERA5's soil lies under its snow, so a pack of snow starts at the air's temperature."""
         if self._said("initial.soil_temperature") is not None:
             return None
-        if fault := not snow and self._data.attrs["faults"].get("soil_temperature"):
-            raise InputError(fault)
-        if "soil_temperature" in self._data and not snow:
+        if self._has("soil_temperature") and not snow:
             return soil(self._data)
         mean = None
-        if "temperature_2m" in self._data:
+        if self._has("temperature_2m"):
             air = picked(self._data, "temperature_2m")
             mean = round(float(air[air.time < 24 * HOUR].mean()), 2)
         if not (snow or self.lacks):

@@ -41,6 +41,7 @@ def take_geostrophic_wind(draft: CaseDraft) -> None:
     top = min([draft.kept_height, *(z[-1] for z in levels)])
     if isinstance(height, str):
         height = max(_layer_top(draft, wind, top), _LOWEST)
+    assert isinstance(height, float)
     if height > top:
         raise ParameterError(
             _KEY,

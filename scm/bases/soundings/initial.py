@@ -15,6 +15,7 @@ from scm.case.keys import Initial
 from scm.case.varying_keys import field_types
 from scm.constants import REFERENCE_PRESSURE
 from scm.errors import InputError
+from scm.inputs.forcing import readable
 from scm.inputs.hydrostatic import Atmosphere
 from scm.inputs.soundings import MOISTURE, read_one_column
 from scm.inputs.variables import label_of, row_place
@@ -81,10 +82,7 @@ class _Reader:
         self.thermal = next((name for name in ("theta", "temperature") if name in self.columns), "")
 
     def __getitem__(self, quantity: str) -> np.ndarray:
-        variable = self.sounding.variables[quantity]
-        if "fault" in variable.attrs:
-            raise InputError(variable.attrs["fault"])
-        return variable.values
+        return readable(self.sounding, quantity).values
 
     def _if_readable(self, quantity: str) -> np.ndarray:
         """All gaps for a column that is absent or unreadable, which the run may not need."""
@@ -105,7 +103,7 @@ class _Reader:
         if np.isnan(altitude).all():
             return 0.0
         pressure = self._if_readable("pressure")
-        measured = np.isfinite([self._if_readable(name) for name in _MEASURED]).any(axis=0)
+        measured = np.isfinite([self._if_readable(name) for name in _MEASURED]).sum(axis=0) > 0
         row = ground.lowest_real_level(altitude, pressure, measured)
         lowest = float(altitude[row])
         if station is not None:

@@ -62,17 +62,17 @@ def read_era5(files: list[Era5File], request: Request) -> xr.Dataset:
     )
     present = {name for file in files for name in file.names}
     raw = joined(files, _needed(present, request), around, span)
-    found, faults = ground_series(raw, around.centre, span)
-    for series in (found[k] for k in found.keys() & {"surface_temperature", "sea_temperature"}):
+    found = ground_series(raw, around.centre, span)
+    for series in (each for each in found.values() if each.name in ("skt", "sst")):
         warnings += jump_warnings(str(series.name), series.time.values, series.values, span)
+    mask = raw.get("lsm", xr.DataArray())
     attrs: dict[str, Any] = {
         **span._asdict(),
         "latitude": around.latitude,
         "longitude": around.longitude,
         "gradients": ("centred", "one-sided")[around.one_sided] if around.has_gradients else "none",
-        "land_nearby": float(raw.lsm[0, 0, around.adjacent].max()) if "lsm" in raw else np.nan,
+        "land_nearby": float(mask[0, 0, around.adjacent].max()) if mask.ndim else np.nan,
         "absent": VARIABLES.keys() - present,
-        "faults": faults,
         "lacks": _lacks(present, raw.level.values, request, warnings),
     }
     if not attrs["lacks"]:

@@ -73,9 +73,6 @@ class Air:
         levels = self._first_heights()
         self.z, self.lowest_level = np.array([0.0, _SCREEN, _ANEMOMETER, *levels]), levels[0]
 
-    def _has(self, name: str) -> bool:
-        return name in self._raw or name in self._raw.attrs["faults"]
-
     def _at_place(self, name: str) -> xr.DataArray:
         return at_place(self._raw, name, self._centre, self._span)
 
@@ -91,13 +88,13 @@ class Air:
     def _ground(self, pressure: float | None) -> tuple[np.ndarray, float]:
         """Each point's height above sea level in m, and the place's pressure in Pa at the start."""
         raw, centre = self._raw, self._centre
-        if self._has("sp"):
+        if "sp" in raw:
             pressure = float(at_start(self._at_place("sp")))
             around = [np.interp(self.time[0], raw.time_sp, each) for each in raw.sp.values[:, 0].T]
             by_pressure = np.array([self._altitude_of(p, k) for k, p in enumerate(around)])
         elif pressure:
             by_pressure = np.full(raw.sizes["point"], self._altitude_of(pressure, centre))
-        if pressure and not self._has("orography"):
+        if pressure and "orography" not in raw:
             return by_pressure, pressure
         self._at_place("orography")  # refuses a gap
         ground = raw.orography.values[0, 0] / STANDARD_GRAVITY
@@ -159,7 +156,7 @@ class Air:
         """The state at the grid point nearest the place, down to any values at 2 and 10 m."""
         given = {}
         for name in ("u10", "v10", "t2m", "sp", *["d2m"] * ("q" in self.state)):
-            if self._has(name):
+            if name in self._raw:
                 near = self._at_place(name)
                 given[name] = np.interp(self.time, near.time, near)
                 self.warnings += jump_warnings(name, near.time.values, near.values, self._span)

@@ -30,8 +30,8 @@ def members(path: Path) -> list[str]:
 
 
 @contextmanager
-def opened(path: Path, member: str | None) -> Iterator[xr.Dataset]:
-    """The file as it was written. A `member` of an archive is unpacked while it is in use."""
+def opened(path: Path, member: str) -> Iterator[xr.Dataset]:
+    """The file as it was written. Any `member` of an archive is unpacked while it is in use."""
     label = f"{path} ({member})" if member else str(path)
     with ExitStack() as stack:
         if member:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,7 @@ def is_era5_download(path: Path) -> bool:
 
 
 def era5_files(paths: Iterable[Path]) -> list["Era5File"]:
-    return [Era5File(path, member) for path in paths for member in members(path) or [None]]
+    return [Era5File(path, member) for path in paths for member in members(path) or [""]]
 
 
 def _axes(raw: xr.Dataset) -> dict[str, str]:
@@ -62,9 +63,9 @@ def _known_variables(raw: xr.Dataset, axes: Mapping[str, str]) -> dict[str, str]
 class Era5File:
     """The axes and variables of a file, or of a `member` of an archive. It holds no values."""
 
-    def __init__(self, path: Path, member: str | None) -> None:
+    def __init__(self, path: Path, member: str) -> None:
         self._path, self.member = path, member
-        with opened(path, member) as raw:
+        with self.open() as raw:
             self.label, self._axes = raw.encoding["source"], _axes(raw)
             plane = [raw.get(self._axes.get(axis)) for axis in ("latitude", "longitude")]
             if "time" not in self._axes or any(axis is None or axis.ndim > 1 for axis in plane):
@@ -136,23 +137,11 @@ class Era5File:
         kind = "pressure" if levels else "single"
         return "\n".join([f"{self.label}: ERA5 on {kind} levels.", *lines])
 
-    def read(
-        self, wanted: Mapping[str, Mapping[str, np.ndarray]], faults: dict[str, str]
-    ) -> dict[str, np.ndarray]:
-        """Each variable in SI units on (time, level, point), at its indices along each axis.
+    def open(self) -> AbstractContextManager[xr.Dataset]:
+        return opened(self._path, self.member)
 
-        For one that cannot be read, the message goes into `faults`.
-        """
-        found = {}
-        with opened(self._path, self.member) as raw:
-            for name, chosen in wanted.items():
-                try:
-                    found[name] = self._values(raw, name, chosen)
-                except InputError as error:
-                    faults[name] = str(error)
-        return found
-
-    def _values(self, raw: xr.Dataset, name: str, chosen: Mapping[str, np.ndarray]) -> np.ndarray:
+    def read(self, raw: xr.Dataset, name: str, chosen: Mapping[str, np.ndarray]) -> np.ndarray:
+        """From the open file, in SI units on (time, level, point), at these indices by axis."""
         # Across the seam of a global file, the wanted longitudes lie at its two ends.
         columns, order = np.unique(chosen["longitude"], return_inverse=True)
         runs = np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)

@@ -8,7 +8,7 @@ from scm.errors import InputError
 from scm.inputs.era5.joining import at_place
 from scm.inputs.era5.names import HOURLY
 from scm.inputs.era5.span import Span
-from scm.inputs.forcing import HOUR, at_start, series
+from scm.inputs.forcing import HOUR, at_start, series, unreadable
 
 # For each quantity, the variables that can give it, best first, with the factor that they need.
 # ECMWF counts every flux as positive downward.
@@ -30,28 +30,28 @@ _SOURCES = {
 _SOIL_DEPTHS = {"stl1": 0.035, "stl2": 0.175, "stl3": 0.64, "stl4": 1.945}  # m, each layer's middle
 
 
-def ground_series(
-    raw: xr.Dataset, centre: int, span: Span
-) -> tuple[dict[str, xr.DataArray], dict[str, str]]:
-    """The quantities that the files give, and the fault of each that they give in vain."""
-    found, faults = {}, {}
-    present = {*raw.data_vars, *raw.attrs["faults"]}
+def ground_series(raw: xr.Dataset, centre: int, span: Span) -> dict[str, xr.DataArray]:
+    """The quantities that the files give, each from the first of its sources that can be read."""
+    found: dict[str, xr.DataArray] = {}
     for quantity, factors in _SOURCES.items():
-        for name in (name for name in factors if name in present):
+        for name in (name for name in factors if name in raw):
             try:
                 given = at_place(raw, name, centre, span)
                 found[quantity] = _converted(quantity, given, factors[name])
                 break
             except InputError as error:
-                faults.setdefault(quantity, str(error))
-    if layers := [name for name in _SOIL_DEPTHS if name in present]:
+                found.setdefault(quantity, unreadable(error))
+    # ERA5 has no sea's temperature over land.
+    if "sea_temperature" in found and raw.sst.ndim and raw.sst[..., centre].isnull().all():
+        del found["sea_temperature"]
+    if layers := [name for name in _SOIL_DEPTHS if name in raw]:
         try:
             values = [round(float(at_start(at_place(raw, k, centre, span))), 2) for k in layers]
             depth = [_SOIL_DEPTHS[name] for name in layers]
             found["soil_temperature"] = xr.DataArray(values, {"depth": depth}, "depth", layers[0])
         except InputError as error:
-            faults["soil_temperature"] = str(error)
-    return found, {name: fault for name, fault in faults.items() if name not in found}
+            found["soil_temperature"] = unreadable(error)
+    return found
 
 
 def _converted(quantity: str, given: xr.DataArray, factor: float) -> xr.DataArray:

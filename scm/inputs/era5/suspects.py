@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
-import xarray as xr
 
+from scm.errors import InputError
 from scm.inputs.era5.file import Era5File
-from scm.inputs.era5.names import VARIABLES
+from scm.inputs.era5.names import VARIABLES, download
 from scm.inputs.era5.span import Span
 from scm.inputs.forcing import HOUR
 
@@ -14,28 +14,39 @@ _LARGEST_FLUX, _LARGEST_LONGWAVE = 1500.0, 700.0  # W/m²
 _LAND_SPACING = 0.1  # degrees
 _LONGEST_RISE = 10  # hours for which an hourly flux may grow with no fall
 _SMALL_FALL = 0.05  # share of its largest value by which dew or packing may lower a sum
+_Dated = tuple[np.ndarray, np.ndarray]  # dates, and a value at each
 
 
-def are_long_sums(sums: Mapping[str, xr.DataArray], file: Era5File, spacing: float) -> bool:
+def are_long_sums(sums: Mapping[str, _Dated], file: Era5File, spacing: float) -> bool:
     """Whether a file's sums are over more than an hour. `spacing` is that of the air's grid."""
-    sizes = {name: abs(values).dropna("time") for name, values in sums.items()}
-    sizes = {name: size for name, size in sizes.items() if size.size}
+    sizes = {
+        name: (dates[known], np.abs(values[known]))
+        for name, (dates, values) in sums.items()
+        if (known := np.isfinite(values)).any()
+    }
     if "strd" in sizes:  # the sky always radiates, so this leaves no doubt
-        return bool(sizes["strd"].max() > _LARGEST_LONGWAVE * HOUR)
+        return bool(sizes["strd"][1].max() > _LARGEST_LONGWAVE * HOUR)
     on_land_grid = np.isclose(np.abs(np.diff(file.latitude)), _LAND_SPACING, atol=1e-3).any()
     if on_land_grid and not np.isclose(spacing, _LAND_SPACING, atol=1e-3):
         return True
-    return any(size.max() > _LARGEST_FLUX * HOUR or _only_grows(size) for size in sizes.values())
+    return any(v.max() > _LARGEST_FLUX * HOUR or _only_grows(t, v) for t, v in sizes.values())
 
 
-def _only_grows(size: xr.DataArray) -> bool:
-    """Whether it builds up through each day, whose last sum is stamped at midnight."""
-    values, largest = size.values, float(size.max())
-    day = (size.time.values - np.timedelta64(1, "s")).astype("datetime64[D]")
+def long_sum_error(name: str, file: Era5File) -> InputError:
+    return InputError(
+        f"{file.label}: {name} is no sum over one hour. ERA5-Land sums from midnight, and the "
+        f"ensemble over three hours. Download {download(name)} of ERA5, with the product type "
+        "`reanalysis`."
+    )
+
+
+def _only_grows(dates: np.ndarray, values: np.ndarray) -> bool:
+    """Whether they build up through each day, whose last sum is stamped at midnight."""
+    day = (dates - np.timedelta64(1, "s")).astype("datetime64[D]")
     days = np.split(values, np.flatnonzero(np.diff(day)) + 1)
     if any((np.maximum.accumulate(each) - each > _SMALL_FALL * each.max()).any() for each in days):
         return False
-    grown = [each for each in days if each[-1] > max(2 * each[0], 0.1 * largest)]
+    grown = [each for each in days if each[-1] > max(2 * each[0], 0.1 * values.max())]
     return any((each > 0.1 * each[-1]).sum() >= _LONGEST_RISE for each in grown)
 
 
