@@ -51,7 +51,8 @@ def diagnose(
         source: A run (a Dataset or its file), or a tower's table or NetCDF file, several of them,
             a Dataset or a DataFrame.
         heights: Where to diagnose, in m. By default, at every level.
-        asymptotic_length: Sorbjan's λ. By default 12 m, or the run's own.
+        asymptotic_length: Sorbjan's λ. By default the run's own, or 12 m. With smooth gradients, a
+            tower's σ then take a longer one in a strong wind.
         closure: A closure that needs only local gradients. By default `sorbjan`.
         parameters: That closure's parameters.
         gradients: "smooth", the default, "differences" or "fit".

@@ -23,6 +23,7 @@ from scm.cli.tower_options import (
 )
 from scm.diagnosis import diagnose
 from scm.errors import InputError
+from scm.files import check_destination
 from scm.output.netcdf import write_netcdf
 from scm.quantities import quantity
 from scm.similarity.regimes import REGIMES
@@ -51,7 +52,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_no_plot_option(parser)
     parser.add_argument("--heights", metavar="10,30", help="in m; default: every level")
     parser.add_argument(
-        "--asymptotic-length", metavar="LENGTH", help="Sorbjan's λ; default: 12 m, or the run's own"
+        "--asymptotic-length",
+        metavar="LENGTH",
+        help="Sorbjan's λ; default: the run's own, or 12 m and more in a wind",
     )
     group = parser.add_argument_group("diagnosing a tower")
     group.add_argument("--closure", metavar="NAME", help="a local closure; default: sorbjan")
@@ -69,6 +72,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--reference-theta", metavar="THETA", help="θ in g/θ; default: each record's mean"
     )
+    group.add_argument(
+        "--papers",
+        action="store_true",
+        help="also draw the figures of Sorbjan (2008, 2012) and Mahrt and Vickers (2003)",
+    )
     add_plugin_option(parser)
     add_tower_options(parser)
 
@@ -81,6 +89,9 @@ def execute(arguments: argparse.Namespace) -> int:
         files + arguments.plugin,
         not arguments.no_plot,
     )
+    papers = _paper_figures(path, files + arguments.plugin) if arguments.papers else {}
+    if papers and arguments.no_plot:
+        raise InputError("--papers asks for figures, and --no-plot for none. Leave one out.")
     load_plugins(arguments)
     assignments = split_assignments(arguments.set, "--set")
     parameters = {key.removeprefix("closure."): value for key, value in assignments.items()}
@@ -97,6 +108,11 @@ def execute(arguments: argparse.Namespace) -> int:
         reference_theta=arguments.reference_theta,
         **tower_options(arguments),
     )
+    if papers and not any(f"measured_{name}" in result for name in MOMENTS):
+        raise InputError(
+            "--papers needs a tower that measures σw, σθ, the stress or the heat flux at the "
+            "heights diagnosed. `scm inspect` shows how its columns are read."
+        )
     write_netcdf(result, path)
     print("\n".join(_tower_summary(result) if result.kind == "tower" else _run_summary(result)))
     print(f"Wrote {path}")
@@ -104,7 +120,18 @@ def execute(arguments: argparse.Namespace) -> int:
         from scm.cli.plot import draw
 
         print(f"Wrote {draw(result, path.with_suffix('.png'))}")
+        for paper, figure in papers.items():
+            print(f"Wrote {draw(result, figure, paper)}")
     return 0
+
+
+def _paper_figures(path: Path, inputs: list[Path]) -> dict[str, Path]:
+    from scm.plots.analysis.tower import PAPERS
+
+    figures = {paper: path.with_name(f"{path.stem}_{paper}.png") for paper in PAPERS}
+    for figure in figures.values():
+        check_destination(figure, inputs)
+    return figures
 
 
 def _number(value: float, width: int = 9) -> str:
@@ -140,6 +167,8 @@ def _tower_summary(result: xr.Dataset) -> list[str]:
         f"  values:      {flag.size}: "
         + ", ".join(f"{where.sum()} {name}" for name, where in shares.items()),
     ]
+    if (longest := float(result.sigma_length.max())) > result.asymptotic_length:
+        lines.append(f"  λ of the σ:  grows with the wind, from 12 to {longest:.0f} m")
     lines += [
         f"Medians within 0 ≤ Ri < 0.7, in SI units ({result.attrs['closure']}, "
         f"λ = {result.asymptotic_length:g} m, submeso = {result.submeso:g} m/s):",

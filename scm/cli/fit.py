@@ -22,6 +22,8 @@ from scm.output.netcdf import write_netcdf
 from scm.similarity import family
 from scm.towers.profile_fit import fit_profiles
 from scm.towers.profile_method import WITH_FLUXES, Status
+from scm.towers.scores import FEWEST_RECORDS
+from scm.towers.site_submeso import WEAK_WIND
 
 _SURFACE_LAYER = 60.0  # m; by night it is far shallower still
 _SHOWN = (
@@ -148,7 +150,22 @@ def _summary(result: xr.Dataset) -> list[str]:
                 ends = np.nanpercentile(result[name], [10, 50, 90])
                 spread = "".join(f"{value:10.{3 + (abs(value) >= 999.5)}g}" for value in ends)
                 lines.append(f"  {f'{name} ({result[name].units})':25}{spread}")
-    return lines + _against_measured(result)
+    return lines + _against_measured(result) + _submeso(result)
+
+
+def _submeso(result: xr.Dataset) -> list[str]:
+    if "submeso" not in result:
+        return []
+    value, notes = result.submeso.item(), result.submeso.attrs
+    basis = f"{notes['source']} in {notes['records']} records with a wind under {WEAK_WIND:g} m/s"
+    basis += " and stable air" * ("theta" in result)
+    if np.isnan(value):
+        return [f"No site.submeso: it needs {FEWEST_RECORDS} records, and there is {basis}."]
+    return [
+        f"site.submeso: {value:.2f} m/s, from {basis}.",
+        f"  It holds for an averaging time of {notes['averaging_time'] / 60:.3g} min, that of the "
+        "files' records. Longer ones hold more meandering.",
+    ]
 
 
 def _against_measured(result: xr.Dataset) -> list[str]:

@@ -57,6 +57,6 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def draw(dataset: "xr.Dataset", path: Path) -> Path:
-    save_figure(plot(dataset), path)
+def draw(dataset: "xr.Dataset", path: Path, panels: str | None = None) -> Path:
+    save_figure(plot(dataset, panels=panels), path)
     return path

@@ -149,7 +149,9 @@ def _regime(run: Run) -> Iterator[str]:
 def _misfit_in_neutral_air(run: Run, records: np.ndarray) -> bool:
     """A closure for stable air fails there by its short mixing length, unless a case sets it."""
     length = run.case.closure.parameters.get("asymptotic_length", 0.0)
-    lengthened = length == "blackadar" or float(length) >= _NEUTRAL_LENGTH
+    lengthened = length == "blackadar" or (
+        isinstance(length, int | float) and length >= _NEUTRAL_LENGTH
+    )
     return not lengthened and lasts(run, records, math.inf)
 
 

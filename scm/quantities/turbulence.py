@@ -222,6 +222,7 @@ VARIANCES = (
 )
 
 SUBMESO = (
+    Quantity("sigma_length", "m", "asymptotic length behind the standard deviations"),
     Quantity("submeso", "m s-1", "horizontal standard deviation of the waves and meandering"),
     *(
         Quantity(

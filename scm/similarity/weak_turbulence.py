@@ -40,7 +40,7 @@ def _power(ri: Numeric, exponent: float) -> Numeric:
 
 
 @kernel
-def _scaled_height(ri: Numeric) -> Numeric:
+def scaled_height(ri: Numeric) -> Numeric:
     """z/L_θ, the fit given after eq. 12."""
     return 25.0 * _power(ri, 0.6)
 
@@ -48,13 +48,13 @@ def _scaled_height(ri: Numeric) -> Numeric:
 @formula
 def weak_turbulence_phi_m(ri: Numeric) -> Numeric:
     """φ_m = 0.9 (z/L_θ)/√Ri with z/L_θ = 25 Ri^0.6, for 1 ≤ Ri ≤ 6. Sorbjan (2008), eq. 12a."""
-    return 0.9 * _scaled_height(ri) / np.sqrt(ri)
+    return 0.9 * scaled_height(ri) / np.sqrt(ri)
 
 
 @formula
 def weak_turbulence_phi_h(ri: Numeric) -> Numeric:
     """φ_h = 1.2 z/L_θ with z/L_θ = 25 Ri^0.6, for 1 ≤ Ri ≤ 6. Sorbjan (2008), eq. 12b."""
-    return 1.2 * _scaled_height(ri)
+    return 1.2 * scaled_height(ri)
 
 
 @formula

@@ -1,24 +1,21 @@
 """The smooth curve through a profile that was measured with errors.
 
 It is a + b z + c ln z, as in a stable surface layer, plus bends such as a jet. The bends are a
-Gaussian process, usually in √z, so they may be sharper near the ground. This is universal
-kriging. It is linear in the measured values, so one matrix of weights serves many records.
+Gaussian process (Rasmussen and Williams 2006, sections 2.7 and 5.4, from memory). Each record
+decides their size: the curve follows what stands out from the instruments' errors, and no more.
 """
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
 
-
-class Smoothing(NamedTuple):
-    power: float  # the bends are alike at all heights in (z/top)^power
-    width: float  # of a bend, in that coordinate
-    noise: float  # the sensors' errors, over the size of the bends
-
-
-# Our choice, with CASES-99's scores known. It keeps a jet that three levels show.
-USUAL = Smoothing(0.5, 0.12, 0.3)
+# The bends' width in √(z/top), so they may be sharper near the ground. Three levels show a jet.
+_WIDTH = 0.15
+# What a record may have, as variances over that of the usual errors: bends of these sizes, and
+# errors of these. The larger errors are rarer, but a ragged profile is better put down to them.
+_SIZES, _NOISES = np.array(
+    [(size, noise) for noise in (1, 8, 64) for size in (0, 1, 5, 25, 125, 625, 3125)]
+).T
 
 
 class Sensors(NamedTuple):
@@ -48,69 +45,57 @@ class Sensors(NamedTuple):
 
 
 class Curve:
-    """For one group of sensors. Each set gets an offset of its own, so none is differenced."""
+    """For one group of sensors. Each set gets an offset of its own, so none is differenced.
 
-    def __init__(self, sensors: Sensors, smoothing: Smoothing = USUAL) -> None:
-        self._sensors, self._smoothing = sensors, smoothing
-        count, self._terms = len(sensors.z), sensors.terms
-        trend = self._trend(sensors.z, sensors.second)
-        bends = self._bends(sensors.z) + smoothing.noise**2 * np.eye(count)
-        self._system = np.zeros((count + len(self._terms),) * 2)
-        self._system[:count] = np.hstack([bends, trend])
-        self._system[count:, :count] = trend.T
-        self._solution = np.linalg.inv(self._system)[:, :count]
+    What the trend leaves of a profile is split into independent `modes`, on (sensor, mode). Bends
+    of unit size give each the variance `strengths`, and errors give all the same variance.
+    """
 
-    def values(self, profiles: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """On (record, height), from profiles on (record, sensor), as the first set would read."""
-        terms = np.hstack([self._bends(heights), self._trend(heights, 0 * heights)])
-        return profiles @ (terms @ self._solution).T
+    def __init__(self, sensors: Sensors) -> None:
+        self._sensors, self._terms = sensors, sensors.terms
+        basis, triangle = np.linalg.qr(self._trend(sensors.z, sensors.second), "complete")
+        count = len(self._terms)
+        self._to_trend = np.linalg.solve(triangle[:count], basis[:, :count].T)
+        self._covariance, rest = self._bends(sensors.z), basis[:, count:]
+        strengths, vectors = np.linalg.eigh(rest.T @ self._covariance @ rest)
+        self.strengths, self.modes = np.maximum(strengths, 0.0), rest @ vectors
 
-    def slopes(self, profiles: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """d/dz of the values."""
-        stretch = self._smoothing.power * self._coordinate(heights) / heights
-        bends = -self._distance(heights) * stretch[:, None] * self._bends(heights)
-        zero = 0 * heights
-        trend = np.column_stack([zero, zero + 1 / self._sensors.top, 1 / heights, zero])
-        return profiles @ (np.hstack([bends, trend[:, self._terms]]) @ self._solution).T
+    def through(
+        self, profiles: np.ndarray, errors: np.ndarray, heights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Values and slopes on (record, height), as the first set would read them.
 
-    def departures(self, profiles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each value less the curve through the others, with the misfit with and without it.
-
-        The first and last are on (record, sensor), and the second on (record, 1).
+        `profiles` are on (record, sensor), and the size of their errors is on (record, 1).
         """
-        pulls = profiles @ self._precision
-        departures = pulls / self._own_precision
-        misfit = (pulls * profiles).sum(axis=1, keepdims=True)
-        return departures, misfit, misfit - pulls * departures
-
-    def misfit_of_noise(self, size: float) -> float:
-        """The misfit that random errors of this size would give."""
-        return size**2 * float(np.trace(self._precision))
-
-    @functools.cached_property
-    def log_spread(self) -> tuple[float, np.ndarray]:
-        """ln of the determinant in a profile's likelihood: with all sensors, and without each."""
-        whole = float(np.linalg.slogdet(self._system)[1])
-        return whole, whole + np.log(self._own_precision)
-
-    @property
-    def _precision(self) -> np.ndarray:
-        return self._solution[: len(self._sensors.z)]
-
-    @functools.cached_property
-    def _own_precision(self) -> np.ndarray:
-        """It is zero for the only sensor of a set, which nothing can contradict."""
-        return np.maximum(np.diag(self._precision), 1e-9)
+        amplitudes = profiles @ self.modes
+        variances = _NOISES + np.multiply.outer(self.strengths, _SIZES)
+        misfit = (amplitudes / errors) ** 2 @ (1 / variances) + np.log(variances).sum(axis=0)
+        misfit += 2 * np.log(_NOISES)  # the chance of an error's variance falls as its inverse
+        likelihood = np.exp((misfit.min(axis=1, keepdims=True) - misfit) / 2)
+        gains = likelihood @ (_SIZES / variances).T / likelihood.sum(axis=1, keepdims=True)
+        bends = (gains * amplitudes) @ self.modes.T
+        trend = (profiles - bends @ self._covariance) @ self._to_trend.T
+        return (
+            trend @ self._trend(heights, 0 * heights).T + bends @ self._bends(heights).T,
+            trend @ self._trend_slopes(heights).T + bends @ self._bend_slopes(heights).T,
+        )
 
     def _trend(self, z: np.ndarray, second: np.ndarray) -> np.ndarray:
         height = z / self._sensors.top
         return np.column_stack([np.ones(len(z)), height, np.log(height), second])[:, self._terms]
 
+    def _trend_slopes(self, z: np.ndarray) -> np.ndarray:
+        return np.column_stack([0 * z, 0 * z + 1 / self._sensors.top, 1 / z, 0 * z])[:, self._terms]
+
+    def _bends(self, z: np.ndarray) -> np.ndarray:
+        return np.exp(-0.5 * self._distance(z) ** 2)
+
+    def _bend_slopes(self, z: np.ndarray) -> np.ndarray:
+        stretch = self._coordinate(z) / (2 * z)
+        return -self._distance(z) * stretch[:, None] * self._bends(z)
+
     def _distance(self, z: np.ndarray) -> np.ndarray:
         return np.subtract.outer(self._coordinate(z), self._coordinate(self._sensors.z))
 
     def _coordinate(self, z: np.ndarray) -> np.ndarray:
-        return (z / self._sensors.top) ** self._smoothing.power / self._smoothing.width
-
-    def _bends(self, z: np.ndarray) -> np.ndarray:
-        return np.exp(-0.5 * self._distance(z) ** 2)
+        return np.sqrt(z / self._sensors.top) / _WIDTH

@@ -18,19 +18,24 @@ from scm.output.variables import CENTRES, described
 from scm.parameters import Parameter
 from scm.similarity.scales import SORBJAN_LENGTH
 from scm.towers.dataset import tower_dataset
-from scm.towers.mean_air import FLAG_ATTRIBUTES, METHODS, levels_of, mean_air
+from scm.towers.mean_air import FLAG_ATTRIBUTES, METHODS, MeanAir, levels_of, mean_air
 from scm.towers.measured import add_comparison
-from scm.towers.smooth import Fault
 from scm.turbulence import of_tower
 from scm.turbulence.gradient_method import closure_fluxes, is_local
 from scm.turbulence.local_similarity import Fields, finite
+from scm.turbulence.submeso import FLAT_LAND
 
 LENGTH = Parameter("asymptotic length", "m", above=0, maximum=1e6)
 _THETA = Parameter("reference potential temperature", "K", minimum=170, maximum=400)
 _SUBMESO = Parameter("waves and meandering", "m/s", minimum=0, maximum=3)
 _GRADIENTS = ("shear", "theta_gradient", "n2", "ri")
 _MOMENTS = ("stress", "wtheta", "w_variance", "theta_variance")
-_WANTED = Wanted(MEANS + HUMIDITY + TURBULENCE, ("pressure",), two_winds=True)
+_WANTED = Wanted(
+    (*MEANS, *HUMIDITY, *TURBULENCE, "turbulence_intensity"),
+    ("pressure",),
+    two_winds=True,
+    stations=False,
+)
 _SIGMA_METHODS = {
     **dict.fromkeys(("sigma_w", "sigma_theta"), "Sorbjan (2012), eqs. 14c, 14d, 18"),
     **dict.fromkeys(of_tower.HORIZONTAL, "the neutral ratio to sigma_w"),
@@ -45,8 +50,8 @@ def diagnose_tower(
     asymptotic_length: float | None = None,
     closure: str = "sorbjan",
     parameters: Mapping[str, object] | None = None,
-    gradients: str = "differences",
-    submeso: float | str = 0.0,
+    gradients: str = "smooth",
+    submeso: float | str = FLAT_LAND,
     reference_theta: float | str | None = None,
     average: float | str | None = None,
     pressure: float | str | None = None,
@@ -67,6 +72,7 @@ def diagnose_tower(
             "pressure serves only to convert a heat flux in W/m2, or humidity. Leave it out."
         )
     records = standard_records(tower, pressure, average)
+    del tower  # years of records take much memory
     if needs_pressure and records.pressure_source == "assumed":
         assume(records, "1000 hPa at the ground (--pressure)")
     if "q" in records and len(levels_of(records, "q")) < _fewest_levels(gradients):
@@ -74,7 +80,9 @@ def diagnose_tower(
     if "q" not in records:
         assume(records, "dry air")
     z = _heights(records, heights, gradients)
-    air, flag, faults = mean_air(records, z, gradients, theta)
+    follows_wind = gradients == "smooth" and asymptotic_length is None
+    follows_wind &= "asymptotic_length" not in (parameters or {})
+    air, flag, faults = _air(records, z, gradients, theta, None if follows_wind else length)
 
     attrs = {
         "closure": closure,
@@ -91,8 +99,8 @@ def diagnose_tower(
     if "q" in records:
         attrs["humidity_levels"] = levels_of(records, "q")
     if faults:
-        attrs["faulty_sensors"] = _report(faults, tower)
-    del tower
+        attrs["faulty_sensors"] = "\n".join(faults)
+        _warn_of(faults, records.attrs["observations"])
     result = tower_dataset("tower", records, z, attrs)
     result.update(
         {
@@ -101,22 +109,36 @@ def diagnose_tower(
             **_diagnosed(air, closure, settings, length, background),
             "flag": (CENTRES, flag, dict(FLAG_ATTRIBUTES)),
             "speed": (CENTRES, air["speed"], described("speed")),
+            "sigma_length": ("time", air["sigma_length"][:, 0], described("sigma_length")),
         }
     )
     add_comparison(result, records, air, settings)
     return result
 
 
-def _report(faults: list[Fault], tower: xr.Dataset) -> str:
-    """Warn of the faulty sensors, and return one line for each."""
-    lines = [fault.sentence for fault in faults]
+def _air(
+    records: xr.Dataset, z: np.ndarray, method: str, theta: float | None, length: float | None
+) -> MeanAir:
+    """The mean air with `sigma_length`. Without a `length`, that follows the wind."""
+    if length is not None:
+        found = mean_air(records, z, method, theta)
+        found.fields["sigma_length"] = np.full(found.fields["buoyancy"].shape, length)
+        return found
+    # The lowest level goes in front, whatever heights were asked for.
+    levels = np.append(_heights(records, None, method)[0], z)
+    fields, flag, faults = mean_air(records, levels, method, theta)
+    air = {name: each if name == "buoyancy" else each[..., 1:] for name, each in fields.items()}
+    air["sigma_length"] = of_tower.windy_length({n: each[..., :1] for n, each in fields.items()})
+    return MeanAir(air, flag[:, 1:], faults)
+
+
+def _warn_of(faults: list[str], label: str) -> None:
     warnings.warn(
-        f"{tower.attrs['observations']}: against the sensors around it, {'; '.join(lines)}. "
+        f"{label}: against the sensors around it, {'; '.join(faults)}. "
         "To leave a sensor out, give --exclude; to take all as they read, --gradients differences.",
         ModelWarning,
         stacklevel=4,
     )
-    return "\n".join(lines)
 
 
 def _diagnosed(
@@ -126,8 +148,10 @@ def _diagnosed(
     # Without shear Ri is undefined, and so is all that a function of Ri would give.
     defined = {**air, "shear": np.where(np.isfinite(air["ri"]), air["shear"], np.nan)}
     fluxes = closure_fluxes(defined, name, settings)
-    found = of_tower.standard_deviations(air, length)
-    found |= of_tower.small_scales({**air, **fluxes, **found}, -fluxes["kh"] * air["n2"])
+    # A time scale is the same for any λ, provided that the σ and the fluxes share it.
+    alike = of_tower.standard_deviations(air, length)
+    found = of_tower.standard_deviations(air, air["sigma_length"])
+    found |= of_tower.small_scales({**air, **fluxes, **alike}, -fluxes["kh"] * air["n2"])
     found = of_tower.with_submeso(found, air, submeso)
     found["turbulence_intensity"] = of_tower.turbulence_intensity(found["sigma_u"], air["speed"])
 

@@ -10,7 +10,7 @@ from scm import similarity
 from scm.constants import GRAVITY
 from scm.thermodynamics import virtual_flux, virtual_theta
 from scm.towers.gradients import gradient, interpolate, span
-from scm.towers.smooth import Fault, smooth_scalar, smooth_wind
+from scm.towers.smooth import smooth_scalar, smooth_wind
 from scm.turbulence.local_similarity import finite
 
 METHODS = ("smooth", "differences", "fit")
@@ -33,7 +33,7 @@ FLAG_ATTRIBUTES: dict[str, Any] = {
 class MeanAir(NamedTuple):
     fields: dict[str, np.ndarray]  # on (time, z), or broadcast to that
     flag: np.ndarray
-    faults: list[Fault]
+    faults: list[str]
 
 
 def levels_of(records: xr.Dataset, name: str) -> np.ndarray:
@@ -45,15 +45,17 @@ def mean_air(
     records: xr.Dataset, z: np.ndarray, method: str, reference_theta: float | None
 ) -> MeanAir:
     """N² counts the humidity's gradient. Without `reference_theta`, g/θ has each record's mean."""
-    faults: list[Fault] = []
+    faults: list[str] = []
 
     def slope(name: str) -> tuple[np.ndarray, np.ndarray]:
         if method == "smooth":
-            return smooth_scalar(records, name, z, faults)
+            curve = smooth_scalar(records, name, z)
+            faults.extend(curve.faults)
+            return curve.slopes, curve.one_sided
         return gradient(records[name].values, records.z.values, z, method)
 
     if method == "smooth":
-        speed, shear, wind_edge = smooth_wind(records, z, faults)
+        speed, shear, wind_edge, faults = smooth_wind(records, z)
     else:
         speed = interpolate(records.speed.values, records.z.values, z)
         shear, wind_edge = _shear(records, z, method)

@@ -36,8 +36,8 @@ def add_comparison(result: xr.Dataset, records: xr.Dataset, air: Fields, setting
             for name, values in fields.items()
         }
     )
-    choices = (result.attrs["closure"], settings, result.asymptotic_length, result.submeso)
-    scored = scores(air | _surface(records, air), z, *choices)
+    surface = _surface(records, air)
+    scored = scores(air | surface, z, result.attrs["closure"], settings, result.attrs["submeso"])
     result.update(scored)
     result.attrs |= scored.attrs
     if "zeta" in observed:

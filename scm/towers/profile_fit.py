@@ -19,9 +19,11 @@ from scm.similarity import Family, family
 from scm.towers.dataset import tower_dataset
 from scm.towers.fitted_records import PROFILES, fewest_wind_levels, fit_records
 from scm.towers.profile_method import WITH_FLUXES, Status
+from scm.towers.site_submeso import SIGMAS, estimate
 from scm.turbulence.local_similarity import finite
 
 _MOST_IMPOSSIBLE = 0.05  # share of the records
+_SUBMESO = "For site.submeso. It holds for records of averaging_time, in s"
 _SERIES = (
     *("ustar", "theta_star", "obukhov_length", "z0", "d", "stress", "wtheta", "heat_flux"),
     *("q_star", "wq", "latent_heat_flux", "top_zeta"),
@@ -83,7 +85,8 @@ def fit_profiles(
 
     Returns:
         The scales, lengths and fluxes on time, and the profiles with their residuals. A record
-        whose `status` is not 0 is flagged, and most such records have no numbers.
+        whose `status` is not 0 is flagged, and most such records have no numbers. If the mast
+        measures any σ, `submeso` is the site's value of that key.
 
     Raises:
         InputError: An option is wrong, or the files raise a question.
@@ -114,13 +117,16 @@ def fit_profiles(
     # The fit needs no direction, so it is read only for a user who names it.
     named = " ".join([*reading.columns, *reading.units])
     means = [name for name in MEANS if name != "direction" or name in named]
-    wanted = Wanted((*means, *HUMIDITY), AT_SURFACE + SURFACE_FLUXES)
+    wanted = Wanted((*means, *HUMIDITY, *SIGMAS), AT_SURFACE + SURFACE_FLUXES)
     if neutral:
         if pressure is not None:
             raise InputError("a neutral fit has no use for the pressure. Leave it out.")
-        wanted = Wanted([name for name in means if name not in ("theta", "temperature")], ["ustar"])
+        winds = [name for name in means if name not in ("theta", "temperature")]
+        wanted = Wanted((*winds, *SIGMAS), ["ustar"])
     tower = read(source, reading, wanted)
-    records = _levels_to_fit(standard_records(tower, pressure, average), lengths)
+    as_read = standard_records(tower, pressure, None)
+    records = as_read if average is None else standard_records(tower, pressure, average)
+    records = _levels_to_fit(records, lengths)
     if neutral:
         assume(records, "neutral air (--neutral)")
     elif records.pressure_source == "assumed":
@@ -137,13 +143,16 @@ def fit_profiles(
     status, values = fit_records(records, functions, lengths.get("z0"), lengths.get("d"))
     result["status"] = ("time", status, Variable((), "", "outcome of the fit", flags=Status).attrs)
     _add_results(result, records, values)
+    if site := estimate(as_read.sel(z=slice(lengths.get("min_height"), None))):
+        notes = {"source": site.source, "records": site.records, "averaging_time": site.period}
+        result["submeso"] = ((), site.submeso, described("submeso", comment=_SUBMESO) | notes)
     _warn_of_biased_sensors(result)
     return result
 
 
 def _levels_to_fit(records: xr.Dataset, lengths: dict[str, float]) -> xr.Dataset:
     label = records.attrs["observations"]
-    records = records.drop_vars(["u", "v"], errors="ignore")
+    records = records.drop_vars(["u", "v", *SIGMAS], errors="ignore")
     records = records.sel(z=slice(lengths.get("min_height"), lengths.get("max_height")))
     if "q" in records and (records.q.count("z") < 2).all():
         records = records.drop_vars("q")

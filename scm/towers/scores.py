@@ -46,12 +46,11 @@ def scores(
     heights: np.ndarray,
     closure: str,
     parameters: Mapping,
-    length: float,
     submeso: float,
 ) -> xr.Dataset:
     """Each closure's fluxes, and the σ with and without the height correction.
 
-    `closure` has its `parameters`; the others have their defaults.
+    `closure` has its `parameters`; the others have their defaults. `air` has `sigma_length`.
     """
     stable = select(air, (air["ri"] > LEAST_RI) & (air["ri"] < SORBJAN_MAX_RI))
     levels = level_slices(stable["z"], heights)
@@ -85,7 +84,7 @@ def scores(
             },
         )
     if stable.keys() & {"sigma_w", "sigma_theta", *HORIZONTAL}:
-        lengths = {"height_corrected": length, "uncorrected": np.inf}
+        lengths = {"height_corrected": stable["sigma_length"], "uncorrected": np.array(np.inf)}
         sigmas = {name: standard_deviations(stable, each) for name, each in lengths.items()}
         add("scaling", {name: with_submeso(each, stable, submeso) for name, each in sigmas.items()})
     return result.assign(fitted_lengths(stable) if stable.keys() & {*MOMENTS} else {})

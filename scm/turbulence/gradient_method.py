@@ -42,7 +42,7 @@ def closure_fluxes(air: Fields, name: str, parameters: Mapping) -> dict[str, np.
     return {"km": km, "kh": kh, "stress": km * shear, "wtheta": 0.0 - kh * gradient}
 
 
-def sorbjan_sigmas(air: Fields, asymptotic_length: float) -> dict[str, np.ndarray]:
+def sorbjan_sigmas(air: Fields, asymptotic_length: np.ndarray | float) -> dict[str, np.ndarray]:
     """σw and σθ by Sorbjan (2012), eqs. 14c, 14d and 18; NaN in unstable air."""
     length = similarity.blackadar_length(air["z"], asymptotic_length)
     return {

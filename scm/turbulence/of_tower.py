@@ -8,14 +8,29 @@ from scm.similarity.dissipation import (
     lagrangian_time,
     temperature_structure_parameter,
 )
-from scm.turbulence.gradient_method import sorbjan_sigmas
+from scm.similarity.scales import SORBJAN_LENGTH
+from scm.turbulence.gradient_method import closure_fluxes, sorbjan_sigmas
 from scm.turbulence.local_similarity import Fields, finite
 from scm.turbulence.submeso import joint_time, motions
 
 HORIZONTAL = ("sigma_u", "sigma_v")
+_BLACKADAR, _CORIOLIS = 0.009, 1e-4
 
 
-def standard_deviations(air: Fields, asymptotic_length: float) -> dict[str, np.ndarray]:
+def windy_length(lowest: Fields) -> np.ndarray:
+    """The λ of σw and σθ in m, from the gradients at a mast's lowest level.
+
+    Sorbjan's (2012) 12 m suits quiet nights, and gives half of the σw of windy ones. There this
+    is Blackadar's λ = 0.009 u*/f (from memory), with the f of middle latitudes.
+    """
+    neutral = {**lowest, "n2": np.maximum(lowest["n2"], 0.0)}  # in place of unstable air
+    ustar = np.sqrt(closure_fluxes(neutral, "sorbjan", {})["stress"])
+    return np.fmax(_BLACKADAR / _CORIOLIS * ustar, SORBJAN_LENGTH)
+
+
+def standard_deviations(
+    air: Fields, asymptotic_length: np.ndarray | float
+) -> dict[str, np.ndarray]:
     """Sorbjan's σw and σθ, with σu and σv in their neutral ratios to σw; NaN in unstable air.
 
     His stress falls faster with Ri than his σw, so a σu made from it would sink below σw.

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scm import similarity
+from scm.constants import VON_KARMAN
 
 FLAT_LAND = 0.2  # m/s: CASES-99 on weak nights, in records of five minutes
 # These three are our fit to the sonics of CASES-99: see validation/weak_turbulence.py.
@@ -37,20 +38,21 @@ def motions(submeso: float, z: np.ndarray, n2: np.ndarray, buoyancy: np.ndarray 
     """At the heights z in m, where the squared buoyancy frequency is `n2`; `buoyancy` is g/θ.
 
     The waves' σθ is that of Sorbjan (2008), eq. 11, for their σw. They turn back after a time
-    1/N, so stable air spreads little vertically.
+    1/N, or after rising by κz, so they spread a plume little in the vertical.
     """
     stable = np.maximum(n2, 0.0)
     horizontal = np.full(stable.shape, submeso / np.sqrt(2))
     sigma_w = _VERTICAL * submeso * np.sqrt(z / (z + _BLOCKED)) + np.zeros(stable.shape)
-    with np.errstate(divide="ignore"):
+    with np.errstate(all="ignore"):
         waves = sigma_w / similarity.weak_turbulence_sigma_w(1.0, stable / buoyancy, buoyancy)
+        turning = sigma_w / (VON_KARMAN * z)
     return Motions(
         horizontal,
         horizontal,
         sigma_w,
         np.sqrt(waves**2 + (_PATCHES * submeso) ** 2),
         _MEANDERING_TIME,
-        1 / np.sqrt(stable + _MEANDERING_TIME**-2),
+        1 / np.sqrt(stable + turning**2 + _MEANDERING_TIME**-2),
     )
 
 

@@ -167,7 +167,8 @@ def test_humidity_counts_in_the_richardson_number():
 
 def test_fewer_vanes_than_cups():
     """The winds at 10 and 50 m differ by 1.782 m/s, across north, and θ by 1 K."""
-    assert_allclose(scm.diagnose(TOWERS / "fewer_vanes.csv").ri.sel(z=30), 0.425, rtol=0.01)
+    result = scm.diagnose(TOWERS / "fewer_vanes.csv", gradients="differences")
+    assert_allclose(result.ri.sel(z=30), 0.425, rtol=0.01)
 
 
 def test_points_of_the_compass_do_not_stop_a_diagnosis():

@@ -179,6 +179,25 @@ def test_options_that_cannot_apply_are_refused(options, message):
         diagnose(tower([0.1, 0.1], [0.1, 0.1]), **options)
 
 
+def test_the_papers_figures(scm_command, tmp_path):
+    """Moments that obey Sorbjan (2012) lie on his curves, once the height is corrected for."""
+    shear, ri = random_air(40)
+    data = tower(shear, ri, **printed_moments(shear, ri, 12.0))
+    figure = scm.plot(diagnose(data), panels="sorbjan_2012")
+    assert [axes.get_title() for axes in figure.axes] == ["at 10 m", "at 40 m"] * 6
+    for axes in figure.axes:
+        curve, _, _, corrected = (np.log(line.get_xydata()).T for line in axes.lines)
+        assert_allclose(corrected[1], np.interp(corrected[0], *curve), atol=0.01)
+
+    data.to_netcdf("mast.nc")
+    assert scm_command("diagnose", "mast.nc", "--papers", "-o", "out.nc")[0] == 0
+    papers = {"out_sorbjan_2012", "out_sorbjan_2008", "out_mahrt_vickers_2003"}
+    assert {path.stem for path in tmp_path.glob("*.png")} == {"out", *papers}
+    data[["speed", "theta"]].to_netcdf("cups.nc")
+    status, _, errors = scm_command("diagnose", "cups.nc", "--papers")
+    assert status == 2 and "--papers needs a tower that measures" in errors
+
+
 def test_the_command(scm_command, tmp_path):
     shear, ri = random_air(40)
     data = tower(shear, ri, **printed_moments(shear, ri, 12.0))

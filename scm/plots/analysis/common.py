@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from scm.plots.panels import Axis, Curve, Mark, Note, Panel, clock_axis, scatter
-from scm.plots.style import BLACK
-from scm.similarity import SORBJAN_MAX_RI
-from scm.turbulence.gradient_method import SIMILARITY_FUNCTIONS
+from scm.plots.panels import Axis, Curve, Mark, Note, Panel, Points, clock_axis, scatter
+from scm.plots.style import BLACK, VERMILION
+from scm.similarity import SORBJAN_MAX_RI, sorbjan_psi_h, sorbjan_psi_m
+from scm.towers.scores import FEWEST_RECORDS
+from scm.turbulence.gradient_method import MOMENTS, SIMILARITY_FUNCTIONS
 
 RI_RANGE = (2e-3, 3.0)
 _SCALED_MOMENTS = {
@@ -16,12 +17,16 @@ _SCALED_MOMENTS = {
     "wtheta": Axis(r"$G_h = -\overline{w\theta}\,/\,U_s T_s$", log=True, limits=(1e-5, 2e2)),
     "sigma_w": Axis(r"$G_w = \sigma_w\,/\,U_s$", log=True, limits=(1e-2, 1e2)),
     "sigma_theta": Axis(r"$G_\theta = \sigma_\theta\,/\,T_s$", log=True, limits=(1e-2, 1e2)),
+    "psi_m": Axis(r"$\psi_m = l_o S\,/\,u_*$", log=True, limits=(0.1, 1e3)),
+    "psi_h": Axis(r"$\psi_h = l_o \Gamma\,/\,\vartheta_*$", log=True, limits=(0.1, 1e3)),
 }
+_FUNCTIONS = SIMILARITY_FUNCTIONS | {"psi_m": sorbjan_psi_m, "psi_h": sorbjan_psi_h}
+DOTS = {"marker": ".", "ms": 3, "alpha": 0.4}
 
 
 def similarity_panel(moment: str, marks: Sequence[Mark]) -> Panel:
     """Sorbjan's function of Ri for one moment: solid where it was fitted, dotted beyond."""
-    function, look = SIMILARITY_FUNCTIONS[moment], {"color": BLACK, "zorder": 3}
+    function, look = _FUNCTIONS[moment], {"color": BLACK, "zorder": 3}
     fitted = np.geomspace(RI_RANGE[0], SORBJAN_MAX_RI)
     beyond = np.geomspace(SORBJAN_MAX_RI, RI_RANGE[1])
     curves = [
@@ -47,6 +52,25 @@ def points(
     return {
         name: dataset[name].variable.set_dims(dict(where.sizes)).values[index] for name in names
     }
+
+
+def measured_air(result: xr.Dataset, where: xr.DataArray | bool = True) -> dict[str, np.ndarray]:
+    """Some of a tower's stable records that have measured moments, with their gradients."""
+    moments = [f"measured_{name}" for name in MOMENTS if f"measured_{name}" in result]
+    measured = np.logical_or.reduce([np.isfinite(result[name].values) for name in moments])
+    gradients = ["z", "ri", "shear", "theta_gradient", "buoyancy", *["n2"] * ("n2" in result)]
+    air = points(result, gradients + moments, (result.ri > 0) & measured & where)
+    return {name.removeprefix("measured_"): values for name, values in air.items()}
+
+
+def medians(x: np.ndarray, y: np.ndarray) -> Mark:
+    """Of both, in four bins to a decade of x."""
+    known = np.isfinite(x + y) & (x > 0)
+    x, y = x[known], y[known]
+    bins = np.floor(4 * np.log10(x))
+    full = [bins == each for each in np.unique(bins) if (bins == each).sum() >= FEWEST_RECORDS]
+    across, up = ([np.median(values[each]) for each in full] for values in (x, y))
+    return Points(across, up, {"color": VERMILION, "zorder": 3}, key="medians")
 
 
 def some_records(dataset: xr.Dataset, most: int) -> tuple[xr.Dataset, str]:
