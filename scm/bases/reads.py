@@ -12,15 +12,18 @@ class Reads:
     def __init__(self, known: dict[_Key, Any] | None = None) -> None:
         self._known = known or {}
 
-    def get(self, reader: Callable[..., Content], files: Any, *options: Any) -> Content:
+    def get(
+        self, reader: Callable[..., Content], files: Any, *options: Any, **read: Any
+    ) -> Content:
         """`reader(files, *options)`, which is called once. `files` is a path, or several.
 
         The result is shared between cases and sent to other processes. So it must be held in
-        memory, be fit to pickle, and never be changed.
+        memory, be fit to pickle, and never be changed. Keyword arguments pass on what has been
+        read from those files already, to derive more from it.
         """
         names = tuple(map(str, files if isinstance(files, list | tuple) else [files]))
         if (key := (reader, names, repr(options))) not in self._known:
-            self._known[key] = reader(files, *options)
+            self._known[key] = reader(files, *options, **read)
         return self._known[key]
 
     def without(self, names: Iterable[str]) -> "Reads":

@@ -33,15 +33,18 @@ class Mast:
     def __init__(self, paths: list[Path], layout: Any, draft: CaseDraft, of_air: bool) -> None:
         """Unless the key is `of_air`, doubts about the wind and temperature do not stop it."""
         self._draft = draft
+        self._source: tuple[Any, ...] = paths, layout, _AIR_AND_GROUND
         try:
-            self._tower = draft.read(read_mast, paths, layout, _AIR_AND_GROUND)
+            self._tower = draft.read(read_mast, *self._source)
         except InputError:
             if of_air:
                 raise
-            self._tower = draft.read(read_mast, paths, layout, _GROUND)
+            self._source = paths, layout, _GROUND
+            self._tower = draft.read(read_mast, *self._source)
         self.name = self._tower.attrs["observations"]
         _start_at_first_date(self._tower, draft)
-        check_daylight(self._tower, draft.value("site.latitude"), draft.value("site.longitude"))
+        aside = CaseDraft(draft.name, draft.data)  # a check selects nothing, so is not `asked`
+        check_daylight(self._tower, aside.value("site.latitude"), aside.value("site.longitude"))
         scheme = draft.given("radiation.scheme") or draft.given("radiation")
         sunlit = isinstance(scheme, str) and draft.given("radiation.shortwave_down") is None
         if sunlit and self._tower.time.dtype.kind == "M" and "time_zone" not in self._tower.attrs:
@@ -62,14 +65,7 @@ class Mast:
     @cached_property
     def _quantities(self) -> xr.Dataset:
         pressure = self._draft.value("site.surface_pressure") or REFERENCE_PRESSURE
-        found = in_run_terms(self._tower, pressure, None)
-        if "speed" in found and "u" not in found:
-            found = found.assign(u=found.speed, v=0 * found.speed)
-        if "u" in found:
-            found["direction"] = np.degrees(np.arctan2(-found.u, -found.v)) % 360
-        if "temperature" in self._tower:
-            found["temperature"] = self._tower.temperature
-        return found
+        return self._draft.reads.get(_for_keys, *self._source, pressure, tower=self._tower)
 
     def has(self, quantity: str) -> bool:
         return quantity in self._quantities
@@ -86,6 +82,20 @@ class Mast:
                 f"{self.name} gives no wind direction, so the wind is taken to blow from the west."
             )
         return records_of(self._quantities, quantity, quantity, self._draft)
+
+
+def _for_keys(
+    paths: list[Path], layout: Any, wanted: Wanted, pressure: float, tower: xr.Dataset
+) -> xr.Dataset:
+    """Each quantity that a key may take. `tower` was read with the first three arguments."""
+    found = in_run_terms(tower, pressure, None)
+    if "speed" in found and "u" not in found:
+        found = found.assign(u=found.speed, v=0 * found.speed)
+    if "u" in found:
+        found["direction"] = np.degrees(np.arctan2(-found.u, -found.v)) % 360
+    if "temperature" in tower:
+        found["temperature"] = tower.temperature
+    return found
 
 
 def read_column(
