@@ -22,7 +22,7 @@ SECTIONS = {
         f"guides/{name}"
         for name in ("closure", "own_les", "tower", "dispersion", "inflow", "tonight", "real_site")
     ],
-    "Running a case": ["cases", "inputs", "era5", "masts", "warnings", "figures"],
+    "Running a case": ["cases", "inputs", "era5", "warnings", "figures"],
     "Studies": ["compare", "sweep", "calibrate", "plugins"],
     "Observations": ["diagnosis", "observations", "tower_files"],
     "The model": [
