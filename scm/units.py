@@ -40,19 +40,20 @@ _SYMBOLS: list[tuple[str, float, Dimension]] = [
     ("k kelvin kelvins degk c °c degc celsius centigrade", 1.0, (0, 0, 1, 0, 0)),
     ("kg", 1.0, (0, 0, 0, 1, 0)),
     ("g", 1e-3, (0, 0, 0, 1, 0)),
-    ("pa", 1.0, (-1, -2, 0, 1, 0)),
-    ("hpa mb mbar millibar millibars", 1e2, (-1, -2, 0, 1, 0)),
-    ("kpa", 1e3, (-1, -2, 0, 1, 0)),
+    ("pa pascal pascals", 1.0, (-1, -2, 0, 1, 0)),
+    ("hpa hectopascal hectopascals mb mbar mbars millibar millibars", 1e2, (-1, -2, 0, 1, 0)),
+    ("kpa kilopascal kilopascals", 1e3, (-1, -2, 0, 1, 0)),
     ("mmhg", 133.322, (-1, -2, 0, 1, 0)),
     ("inhg", 3386.39, (-1, -2, 0, 1, 0)),
     ("n newton newtons", 1.0, (1, -2, 0, 1, 0)),
     ("j", 1.0, (2, -2, 0, 1, 0)),
     ("kj", 1e3, (2, -2, 0, 1, 0)),
     ("mj", 1e6, (2, -2, 0, 1, 0)),
-    ("w", 1.0, (2, -3, 0, 1, 0)),
+    ("w watt watts", 1.0, (2, -3, 0, 1, 0)),
+    ("kw", 1e3, (2, -3, 0, 1, 0)),
     ("deg degree degrees °", 1.0, (0, 0, 0, 0, 1)),
     ("rad radian radians", 180 / math.pi, (0, 0, 0, 0, 1)),
-    ("1 frac fraction unitless", 1.0, (0, 0, 0, 0, 0)),
+    ("1 frac fraction unitless dimensionless", 1.0, (0, 0, 0, 0, 0)),
     ("% percent pct", 1e-2, (0, 0, 0, 0, 0)),
 ]
 _UNITS = {name: (scale, powers) for names, scale, powers in _SYMBOLS for name in names.split()}
@@ -69,10 +70,11 @@ _USUAL = {
     **{"millibar": "hPa", "hectopascal": "hPa", "kilopascal": "kPa", "pascal": "Pa"},
     **{"meters": "m", "feet": "ft", "watts/m2": "W/m2", "grams/kg": "g/kg"},
 }
-_TYPOGRAPHY = str.maketrans("⁻¹²³−·º\u00a0", "-123- ° ")
+_TYPOGRAPHY = str.maketrans("⁻¹²³−·º\u00a0", "-123- ° ", "{}")
 _FACTOR = re.compile(r"\s*(/?)\s*([a-z°%]+|1(?![\da-z]))(?:\^|\*\*)?([-+]?\d)?[\s.*]*")
 _BEARING = re.compile(r"^(?:deg|degrees?|°)[ _]?(?:true|t|(?:from[ _])?(?:true[ _])?n(?:orth)?)$")
-_RUN_TOGETHER = re.compile(r"\b([wjn]|k?g)(?=(?:m|kg)(?:\^|\*\*)?-\d)")  # Wm-2, gkg-1
+# The first of two symbols with no space between them, as in Wm-2, gkg-1 and ms-1.
+_RUN_TOGETHER = re.compile(r"(\b[wjn]|\bk?g|m(?!m))(?=(?:m|kg|s|h)(?:\^|\*\*)?-\d)")
 _POWER_OF_TEN = re.compile(r"(1e-\d|0\.0*1)(?:\s+|$)")  # CF writes g/kg as 1e-3
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", re.DOTALL | re.ASCII)
 
@@ -82,7 +84,7 @@ def _normalise(units: str) -> str:
     text = _SPELLINGS.get(text, text)
     text = _BEARING.sub("deg", text)
     text = _RUN_TOGETHER.sub(r"\1 ", text)
-    text = re.sub(r"ms(?=\^?-[12])", "m s", text).replace(" per ", "/")
+    text = re.sub(r"_(?=[a-z]+-\d)", " ", text).replace(" per ", "/")
     text = re.sub(r"^\(([^()]{1,15})\)\^?2$", r"\1 \1", text)  # a variance: (m/s)^2
     return re.sub(r"(?:deg|degrees?|°)[ _]?([ckf])(?:elsius|elvin|ahrenheit)?\b", r"deg\1", text)
 

@@ -68,7 +68,7 @@ class Inspection:
     def layout(self) -> str:
         """YAML that reads the files in the same way. What is asked for is left blank."""
         reading, columns = self.reading, [c for s in self.scans for c in s.columns]
-        stamps = {scan.clock and scan.clock.stamps for scan in self.scans}
+        stamps = {scan.clock.stamps if scan.clock else None for scan in self.scans}
         lines = [_LAYOUT_HEADING]
         lines.append(
             _key("stamps", stamps.pop() if len(stamps) == 1 else None, "start, middle, end")

@@ -30,13 +30,19 @@ def tower(*sources, **options):
         ("Wm**-2", "W/m2", 1),
         ("gkg-1", "kg/kg", 1e-3),
         ("kgm^-3", "kg/m3", 1),
+        ("W_m-2", "W/m2", 1),
+        ("kW/m2", "W/m2", 1e3),
+        ("kmh-1", "m/s", 1000 / 3600),
+        ("ms**-1", "m/s", 1),
+        ("mms-1", "m/s", 1e-3),
+        ("m s^{-1}", "m/s", 1),
         ("N/m2", "Pa", 1),
         ("deg_from_north", "deg", 1),
         ("degrees true north", "deg", 1),
     ],
 )
 def test_spellings_of_units(written, si, factor):
-    assert convert(1.0, written, si) == factor
+    assert convert(1.0, written, si) == pytest.approx(factor)
 
 
 def test_eddypro_stamps_the_end_and_needs_no_heights_for_its_fluxes():
@@ -77,6 +83,13 @@ def test_a_vane_shows_that_u_and_v_are_in_the_sonics_frame():
         data = tower("rotated_wind.csv")
     assert "u" not in data
     assert_allclose(data.direction.sel(z=3), [40, 45, 50])
+
+
+def test_a_long_table_in_the_sonics_frame_is_no_models_output(tmp_path):
+    (tmp_path / "a.csv").write_text("time (s),z,u,v,ws,wd\n0,3,3,0,3,40\n0,9,4,0,4,45\n")
+    with pytest.warns(ModelWarning, match="instrument's own frame"):
+        data = read(tmp_path / "a.csv", reading_from(), ANYTHING._replace(simulations=ANYTHING))
+    assert_allclose(data.direction, [[40, 45]])
 
 
 def test_the_names_that_the_advice_shows_work(scm_command):

@@ -108,9 +108,9 @@ def _nudged_from(key: str, draft: CaseDraft) -> float:
     if (nudge := key.removesuffix(".target")) == key:
         return 0.0
     lowest, rate = draft.value(f"{nudge}.above") or 0.0, draft.given(f"{nudge}.rate")
-    if isinstance(rate, dict) and "z" in rate and (rate := draft.value(f"{nudge}.rate")):
-        idle = np.logical_and.accumulate(~rate.values.any(axis=0))
-        lowest = rate.z[idle].max(initial=lowest)
+    if isinstance(rate, dict) and "z" in rate and (table := draft.value(f"{nudge}.rate")):
+        idle = np.logical_and.accumulate(~table.values.any(axis=0))
+        lowest = table.z[idle].max(initial=lowest)
     return lowest
 
 

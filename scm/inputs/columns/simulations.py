@@ -6,6 +6,7 @@ A model has no instruments to choose among, and its names are exact: u_2 is no s
 from scm.errors import InputError
 from scm.inputs.cells import name_key, split_unit
 from scm.inputs.columns.choice import leave_out, unwanted
+from scm.inputs.columns.frames import disagreement
 from scm.inputs.columns.meanings import Column
 from scm.inputs.columns.names import UNKNOWN
 from scm.inputs.wanted import MEANS, Wanted
@@ -20,7 +21,8 @@ def is_simulated(columns: list[Column], is_long: bool) -> bool:
     """Whether all profiles are on axes of height, and the wind is not given by its direction."""
     means = [column for column in columns if column.quantity in MEANS and not column.reason]
     placed = {c.quantity for c in means if (is_long and c.z is None) or _is_on_grid(c)}
-    if "direction" in placed and "u" not in placed:
+    winds = ([c for c in means if c.quantity == name] for name in ("u", "v", "direction"))
+    if "direction" in placed and ("u" not in placed or disagreement(*winds)):
         return False
     if means:
         return placed >= {column.quantity for column in means}
