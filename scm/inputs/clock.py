@@ -171,9 +171,9 @@ def _without_times(raw: xr.Dataset, series: list[Series], is_long: bool) -> Cloc
 
 
 def _question_seconds(series: Series, ends: list[Series], reading: Reading) -> None:
-    """Times with no unit are seconds. Unless they plainly are, that gets a warning."""
+    """Times with no unit are taken as seconds, with a warning if that is in doubt."""
     numbers = np.concatenate([each.numbers for each in ends or [series]])
-    if not (remedy := doubt_about_seconds(series, numbers)) or reading.for_a_run:
+    if not (remedy := doubt_about_seconds(series, numbers, reading.for_a_run)):
         return
     if reading.averaging:
         raise InputError(f"{place(series.data)}: averaging needs the unit of time. {remedy}")

@@ -56,9 +56,9 @@ class Reading:
     stamps: str | None = None
     entries: Mapping[str, Entry] = field(default_factory=dict)
     averaging: bool = False  # only then does the unit of time change a result
-    for_a_run: bool = False  # whose length then shows whether bare times are seconds
     utc_offset: tzinfo | None = None
     positive: Mapping[str, str] = field(default_factory=dict)
+    for_a_run: bool = False  # its length then shows whether bare times are seconds
     pressure: float = REFERENCE_PRESSURE  # at a model's ground, in Pa, for its fluxes in W/m²
 
     def __post_init__(self) -> None:
@@ -128,7 +128,6 @@ def reading_from(
         stamps or said.get("stamps"),
         said.get("columns", {}),
         averaging,
-        False,
         said.get("utc_offset") if utc_offset is None else _zone(utc_offset, "--utc-offset"),
         {**said.get("positive", {}), **(positive or {})},
     )

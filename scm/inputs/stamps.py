@@ -213,11 +213,8 @@ def _time_column(series: Series, reading: Reading, dated: bool) -> np.ndarray:
     raise BareTimes(series)
 
 
-def doubt_about_seconds(series: Series, numbers: np.ndarray) -> str | None:
-    """None if times without a unit are plainly seconds. Otherwise, how to give their unit.
-
-    As minutes or hours, steps of over 60 would be longer than any record's mean.
-    """
+def doubt_about_seconds(series: Series, numbers: np.ndarray, for_a_run: bool) -> str | None:
+    """How to give the unit of times that have none. None if a run's length will settle it."""
     known = np.unique(numbers[np.isfinite(numbers)])
     for low, high, name, count in _COUNTS:
         if low < known.min() and known.max() < high and (high > 1e5 or _are_days(known)):
@@ -226,8 +223,7 @@ def doubt_about_seconds(series: Series, numbers: np.ndarray) -> str | None:
                 return remedy
             problem = f"its numbers, such as {known[0]:.12g}, have no unit"
             raise InputError(f"{place(series.data)}: {problem}. {remedy}")
-    step = np.median(np.diff(known)) if len(known) > 1 else known[0] * (known[0] > 2400)
-    return None if step > 60 and not _look_like_hhmm(known) else _UNIT_REMEDY
+    return None if for_a_run and not _look_like_hhmm(known) else _UNIT_REMEDY
 
 
 def _look_like_hhmm(known: np.ndarray) -> bool:

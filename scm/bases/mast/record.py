@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ _SECOND = np.timedelta64(1, "s")
 def read_mast(paths: Sequence[Path], layout: Any, what: wanted.Wanted) -> xr.Dataset:
     """What the reader gives, with its advice put in the terms of a case."""
     try:
-        return read(list(paths), reading_from(layout=layout), what)
+        return read(list(paths), replace(reading_from(layout=layout), for_a_run=True), what)
     except InputError as error:
         advice = " In a case, give such options as a `layout` beside `file`."
         raise InputError(f"{error}{advice * ('--' in str(error))}") from None
