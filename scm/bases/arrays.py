@@ -10,12 +10,12 @@ from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.layer import single_value
 from scm.case.fields import Kind, read_moment
 from scm.case.keys import DEFAULT_START
-from scm.inputs.times import TIME_COLUMNS, from_numbers
+from scm.inputs.times import TIME_NAMES, from_numbers
 from scm.quantities import QUANTITIES
 from scm.units import convert
 
 _AXES = dict.fromkeys(QUANTITIES["z"].names("simulation"), "z") | {"depth": "depth"}
-_AXES |= dict.fromkeys((*TIME_COLUMNS, "elapsed"), "time")
+_AXES |= dict.fromkeys(TIME_NAMES, "time")
 
 
 def is_labelled(node: Any) -> bool:

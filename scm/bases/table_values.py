@@ -12,19 +12,19 @@ from scm.bases.soundings.rows import check_value
 from scm.case.fields import Kind
 from scm.errors import InputError
 from scm.inputs.reader import origin
-from scm.inputs.times import TIME_COLUMNS
+from scm.inputs.soundings.columns import HEIGHTS
+from scm.inputs.times import TIME_NAMES
 from scm.inputs.variables import find, require, texts
 from scm.quantities import QUANTITIES
 
 _ALTITUDES = QUANTITIES["altitude"].names()
-HEIGHT_COLUMNS = ("z", *QUANTITIES["z"].names(), *_ALTITUDES)
 
 
 def profile_heights(table: xr.Dataset, given: Mapping[str, Any], kind: Kind) -> str | None:
     """The column of heights, if the table gives the key one profile."""
     if "z" not in kind.axes or "time" in given:
         return None
-    z = require(table, str(given["z"])) if "z" in given else find(table, *HEIGHT_COLUMNS)
+    z = require(table, str(given["z"])) if "z" in given else find(table, *HEIGHTS)
     if "time" not in kind.axes and z is None:
         raise InputError(
             f"{table.encoding['source']} has no column z. Its columns are: "
@@ -32,7 +32,7 @@ def profile_heights(table: xr.Dataset, given: Mapping[str, Any], kind: Kind) -> 
         )
     # A sonde's rows each have a time, but make one profile.
     if z and "time" in kind.axes and z != find(table, *_ALTITUDES):
-        time = find(table, *TIME_COLUMNS)
+        time = find(table, *TIME_NAMES)
         if time and len(set(texts(table[time]))) > 1:
             return None
     if z and "time_units" in given:
@@ -44,7 +44,7 @@ def profile_heights(table: xr.Dataset, given: Mapping[str, Any], kind: Kind) -> 
 
 def has_records(table: xr.Dataset) -> bool | None:
     """True for records at fixed heights, False for one profile, None with neither axis."""
-    z, time = find(table, *HEIGHT_COLUMNS), find(table, *TIME_COLUMNS)
+    z, time = find(table, *HEIGHTS), find(table, *TIME_NAMES)
     if z is None:
         return True if time else None
     repeated = len(set(texts(table[z]))) <= table[z].size / 2

@@ -21,9 +21,9 @@ from scm.inputs.inspection import Inspection, printable
 from scm.inputs.netcdf import open_dataset
 from scm.inputs.options import reading_from
 from scm.inputs.reader import looks_like_tower
+from scm.inputs.soundings.columns import HEIGHTS
 from scm.inputs.text import is_netcdf, read_text
 from scm.inputs.times import TIME_NAMES
-from scm.quantities import QUANTITIES
 from scm.studies.references.user_files import read_reference
 
 _YAML = (".yaml", ".yml")
@@ -117,7 +117,7 @@ def _uses(path: Path) -> list[str]:
 def _sounding(path: Path) -> str:
     table = read_table(path)
     time = variables.find(table, *TIME_NAMES)
-    z = variables.find(table, *QUANTITIES["z"].names(), *QUANTITIES["altitude"].names())
+    z = variables.find(table, *HEIGHTS)
     if time and z and len(set(variables.texts(table[time]))) > 1:
         heights = variables.in_si(table[z], "m")
         if len(np.unique(heights)) <= len(heights) / 2:

@@ -14,6 +14,8 @@ MISSING_WORDS = frozenset(["", *_GAPS.split(), *_SPREADSHEET_ERRORS.split()])
 _MISSING_NUMBERS = (-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99999, -999999)
 _OTHER_FILLS = (-9999999, -6999, -7999)  # the GABLS archive; Campbell loggers
 _SMALLEST_FILL = 1e20
+# Names that carry their unit.
+IMPLIED_UNITS = {"sknt": "kt", "airtc": "degC", "airtf": "degF"}
 
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
 # East Asian keyboards give full-width forms of ASCII. NFKC would also turn 10² into 102.

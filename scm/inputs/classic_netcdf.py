@@ -40,7 +40,8 @@ def expected_length(file: BinaryIO) -> int:
         skip()
         lengths.append(number())  # 0 for the dimension of the records
     skip_attributes()
-    fixed, in_records = [], []
+    fixed: list[tuple[int, int]] = []
+    in_records: list[tuple[int, int]] = []
     for _ in entries():
         skip()
         shape = [lengths[number()] for _ in range(number())]

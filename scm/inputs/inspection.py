@@ -110,13 +110,12 @@ def printable(text: str) -> str:
 
 
 def _describe(scan: Scan, everything: bool) -> list[str]:
-    lines = [f"{scan.label}: {scan.rows} rows{_span(scan)}"]
+    lines = [f"{scan.label}: {scan.rows} row{'s' * (scan.rows != 1)}{_span(scan)}"]
     for axis, series in scan.axes.items():
         lines.append(f"  {axis.replace('_', ' ')} is read from '{series.header}'")
-    order = _ORDER
     items = sorted(
         scan.found,
-        key=lambda i: (order.index(str(i.column.quantity)), i.column.second, i.column.z or 0),
+        key=lambda i: (_ORDER.index(str(i.column.quantity)), i.column.second, i.column.z or 0),
     )
     variables: dict[object, list[Measurement]] = {}
     for item in items:  # a variable's levels share a row

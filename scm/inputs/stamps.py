@@ -26,7 +26,7 @@ _BOUNDS = (
 )
 _USUAL = {
     "time": (
-        *(name for name in TIME_NAMES if name != "date"),
+        *(name for name in TIME_NAMES if name not in ("elapsed", "date")),
         *("time_stamp", "date_and_time", "date_&_time", "date_&_time_stamp", "time_offset"),
         *(f"{name}_{zone}" for name in ("time", "datetime", "timestamp") for zone in _ZONES),
         *(pair[side] for side in (0, 1) for pair in _BOUNDS),

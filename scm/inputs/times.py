@@ -15,8 +15,10 @@ from scm.inputs.zones import ZONE, fixed_offset
 from scm.units import is_convertible
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-TIME_NAMES = ("time", "timestamp", "datetime", "date_time", "date/time", "timestamp_start", "date")
-TIME_COLUMNS = ("time", "datetime", "date_time", "timestamp", "elapsed", "date")
+TIME_NAMES = (
+    *("time", "timestamp", "datetime", "date_time", "date/time", "timestamp_start"),
+    *("elapsed", "date"),
+)
 
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = re.compile(

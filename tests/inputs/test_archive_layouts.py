@@ -12,6 +12,7 @@ from scm.errors import InputError, ModelWarning
 from scm.inputs.options import reading_from
 from scm.inputs.reader import read
 from scm.inputs.wanted import BUDGET, MEANS, SURFACE_FLUXES, Wanted
+from scm.studies.references.user_files import read_reference
 from scm.units import convert
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -97,6 +98,21 @@ def test_the_names_that_the_advice_shows_work(scm_command):
     assert "temperature  10 m" in named[1]
     dated = scm_command("inspect", INPUTS / "old_epoch.nc", "--exclude", "time")
     assert "1996-01-01 00:30:00 to 1996-01-01 01:00:00" in dated[1]
+
+
+def test_inspect_shows_a_models_file_as_the_reference_that_it_is(scm_command):
+    profiles = {"th": [[265, 266]], "u_flux": [[-0.05, -0.02]], "u_w": [[-0.01, -0.01]]}
+    les = xr.Dataset({name: (("time", "z"), each) for name, each in profiles.items()})
+    les.assign_coords(z=[10.0, 50], time=("time", [9], {"units": "h"})).to_netcdf("les.nc")
+    assert "uw: -0.05 to -0.02" in scm_command("inspect", "les.nc")[1]
+    assert "As a reference" not in scm_command("inspect", INPUTS / "pressure.csv")[1]
+
+
+@pytest.mark.parametrize("text", ["time (s),H\n0,\n900,\n", "time (s),p (hPa)\n0,990\n900,991\n"])
+def test_a_reference_with_nothing_to_score_is_told_so(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(InputError, match="no profile to score"):
+        read_reference([tmp_path / "a.csv"], scm.load_case("gabls1"))
 
 
 @pytest.mark.parametrize("mark", ["#", ""])

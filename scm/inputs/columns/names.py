@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from scm.inputs.cells import unit_text
+from scm.inputs.cells import IMPLIED_UNITS, unit_text
 from scm.inputs.columns import words as known
 from scm.inputs.columns.levels import Level, find_levels
 from scm.inputs.columns.words import Alias, Word, find_alias, is_known, split_words, unit_of
@@ -46,7 +46,6 @@ _NOT_READ = {
     "sonic_temperature": "a sonic's or the soil's temperature, not the air's",
     "analog": UNKNOWN,
 }
-_IMPLIED_UNITS = {"sknt": "kt", "airtc": "degC", "airtf": "degF"}  # names that carry their unit
 _BY_UNIT = ("temperature", "pressure", "relative_humidity")
 _TEMPERATURES = ("temperature", "theta", "dew_point", "surface_temperature")
 _ON_BOOMS = ("speed", "direction", "sigma_speed", "turbulence_intensity", "surface_temperature")
@@ -165,7 +164,7 @@ def _name(level: Level, units: str | None, given: str | None, sites: frozenset[s
     not_units = sites | ({"F"} if spelling == "TA" else set())
     own, before = _take_unit([word.text for word in head], quantity, not_units)
     later, after = _take_unit(_with_their_numbers(tail), quantity, not_units)
-    in_words = None if units else later or own or _IMPLIED_UNITS.get(spelling.lower())
+    in_words = None if units else later or own or IMPLIED_UNITS.get(spelling.lower())
     units = units or in_words
 
     booms = [word for word in before if _is_boom(word) and quantity in _ON_BOOMS]

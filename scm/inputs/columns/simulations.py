@@ -50,7 +50,7 @@ def choose_variables(label: str, columns: list[Column], is_long: bool, wanted: W
     ranks: dict[Column, tuple] = {}
     for column in columns:
         name = split_unit(column.header)[0]
-        quantity, rank = names.get(name_key(column.header)) or names.get(name_key(name), (None, 0))
+        quantity, rank = names.get(name_key(column.header)) or names.get(name_key(name), ("", 0))
         is_other = name == "h" or (column.is_declared and quantity != column.quantity)  # h is not H
         if quantity and not is_other:
             column.quantity, column.reason = quantity, column.series.unusable

@@ -12,7 +12,7 @@ def from_frame(frame: Any) -> xr.Dataset:
     if frame.index.dtype.kind == "M":
         frame = frame.rename_axis(frame.index.name or "time")
     frame = frame.reset_index(drop=not any(frame.index.names))
-    columns = []
+    columns: list[tuple[Any, dict, dict]] = []
     for _, column in frame.items():
         if getattr(column.dtype, "tz", None):
             columns.append((column.dt.tz_convert(None).to_numpy(), {"time_zone": "UTC"}, {}))

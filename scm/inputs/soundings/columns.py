@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from scm.errors import InputError
-from scm.inputs.cells import name_key, split_unit
+from scm.inputs.cells import IMPLIED_UNITS, name_key, split_unit
 from scm.inputs.variables import ROW, find, in_si, label_of, place, require, units_of
 from scm.quantities import QUANTITIES
 
@@ -15,7 +15,7 @@ MOISTURE = ("q", "mixing_ratio", "dew_point", "relative_humidity")  # the most d
 _OTHERS = ("z", "altitude", "u", "v", "speed", "direction", "theta", "temperature", "pressure")
 NAMES = {name: QUANTITIES[name].names("sounding") for name in (*_OTHERS, "tke", *MOISTURE)}
 HEIGHTS = tuple(dict.fromkeys(("z", *NAMES["z"], *NAMES["altitude"])))
-_IMPLIED_UNITS = {"sknt": "kt", "tc": "degC", "airtc": "degC"}
+_IMPLIED_UNITS = IMPLIED_UNITS | {"tc": "degC"}
 
 
 def named_columns(raw: xr.Dataset, format: str, **attrs: Any) -> xr.Dataset:

@@ -22,8 +22,7 @@ _ROUNDING = 1e-6  # of the duration
 
 def of_tower(records: xr.Dataset, case: Case, name: str) -> Reference:
     """All of a tower's `standard_records`, with θ referred to 1000 hPa as a run's is."""
-    kept = [key for key in (*_OF_TOWERS, "surface_ustar", *AT_GROUND) if key in records.data_vars]
-    data = records[kept]
+    data = records.drop_vars({*records.data_vars} - {*_OF_TOWERS, "surface_ustar", *AT_GROUND})
     for square, (root, *_) in (VARIANCES | {"stress": ("ustar",)}).items():
         if square in records:
             data[root] = records[square] ** 0.5
