@@ -37,7 +37,7 @@ class Column(NamedTuple):
 
 def wind_columns(window: Window, lid: float, z0m: float) -> dict[str, Column]:
     """u and v. They fall logarithmically below the mast."""
-    columns, (z, speed) = {}, _working_levels(window, "speed", "wind")
+    columns, (z, speed) = {}, working_levels(window, "speed")
     angle = _wind_angle(window, z)
     for name, values in {"u": speed * np.cos(angle), "v": speed * np.sin(angle)}.items():
         rise = _top_gradient(window, z, values) * _reach(z)
@@ -54,7 +54,7 @@ def _wind_angle(window: Window, z: np.ndarray) -> np.ndarray:
 
 
 def theta_column(window: Window, lid: float, z0h: float) -> Column:
-    z, values = _working_levels(window, "theta", "temperature")
+    z, values = working_levels(window, "theta")
     # Unstable air that went on above the mast would overturn without end.
     rise = np.maximum(_top_gradient(window, z, values), 0.0) * _reach(z)
     at_lid = rise + LAPSE_ALOFT * max(lid - z[-1] - _reach(z), 0.0)
@@ -110,8 +110,9 @@ def air_keys(
     return {"initial": initial, "forcing": forcing}
 
 
-def _working_levels(window: Window, name: str, what: str) -> tuple[np.ndarray, np.ndarray]:
-    z, values = window.profile(name)
+def working_levels(window: Window, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """The heights and values of `speed` or `theta`, if enough of the mast is left to run on."""
+    (z, values), what = window.profile(name), "wind" if name == "speed" else "temperature"
     if len(z) < 2:
         raise window.gap_refusal(f"the {what}{' at every height but one' * len(z)}")
     if z[-1] < window.record.attrs[f"highest_{name}"] / 2:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from scm.bases.case_draft import PROCESS_KEYS, BaseFiles, CaseDraft
@@ -106,9 +107,7 @@ def _keys(window: Window, draft: CaseDraft) -> dict[str, Any]:
     record, pressure = window.record, window.record.attrs["surface_pressure"]
     lengths, notes = ground.roughness_keys(record, draft)
     z0m, z0h = (ground.typical(lengths, key, draft) for key in ("z0m", "z0h"))
-    grid = _grid(record, max(z0m, z0h), draft)
-    own = {key: value for key in Grid.model_fields if (value := draft.said(f"grid.{key}"))}
-    faces = grid_faces(Grid.model_construct(**grid | own))
+    grid, faces = _grid(window, max(z0m, z0h), draft)
     lid = float(faces[-1])
     theta = air.theta_column(window, lid, z0h)
     columns = air.wind_columns(window, lid, z0m) | {"theta": theta}
@@ -127,21 +126,29 @@ def _keys(window: Window, draft: CaseDraft) -> dict[str, Any]:
             "description": f"{window.name}: {'; '.join(notes)}",
             "start": window.period.start,
             "duration": window.period.duration,
-            "site": {"surface_pressure": pressure},
+            "site": {"surface_pressure": pressure, "submeso": _SUBMESO},
             "grid": grid,
             **({"clouds": {}} if cloudy else {}),
         }
     )
 
 
-def _grid(record: xr.Dataset, roughness: float, draft: CaseDraft) -> dict[str, Any]:
-    top = draft.said("grid.top") or max(_TOP, 3 * float(record.z[-1]))
-    levels = draft.said("grid.levels") or _LEVELS
-    # The centre of the lowest cell lies no higher than the lowest sensor.
-    first = min(max(_FINEST, _CELL_PER_ROUGHNESS * roughness), 2 * float(record.z[0]))
-    first = round(max(first, 4 * roughness), 3)
-    stretched = {"first_spacing": first} if first * levels < top else {}
-    return {"top": top, "levels": levels} | stretched
+def _grid(window: Window, roughness: float, draft: CaseDraft) -> tuple[dict[str, Any], np.ndarray]:
+    """Its keys, and its faces once the user's keys are set over them."""
+    own = {key: value for key in Grid.model_fields if (value := draft.said(f"grid.{key}"))}
+    z = window.record.z.values
+    # The centre of the lowest cell lies below the lowest sensor.
+    first = max(min(max(_FINEST, _CELL_PER_ROUGHNESS * roughness), 1.5 * z[0]), 4 * roughness)
+    keys = {"top": max(_TOP, 3 * z[-1]), "levels": _LEVELS} | own
+    if first * keys["levels"] < keys["top"]:
+        keys.setdefault("first_spacing", first)
+    faces = grid_faces(Grid.model_construct(**keys))
+    if own.keys() <= {"levels"} and "first_spacing" in keys:
+        # Nudging begins at a face. Where the mast ends in its cell would else change the result.
+        mast_top = air.working_levels(window, "theta")[0][-1]
+        scale = mast_top / faces[1:][np.abs(np.log(faces[1:] / mast_top)).argmin()]
+        keys |= {"top": round(scale * faces[-1]), "first_spacing": round(scale * first, 3)}
+    return keys, grid_faces(Grid.model_construct(**keys))
 
 
 def _is_humid(window: Window, draft: CaseDraft) -> bool:
