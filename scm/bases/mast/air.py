@@ -13,11 +13,10 @@ from scm.thermodynamics import (
 )
 
 # These were chosen with the scores of CASES-99 and Cabauw known: see docs/nights.md.
-NUDGING_TIME = 300.0  # s
+NUDGING_TIME = 600.0  # s
 REACH = 50.0  # m above the mast, for which its top gradients go on
-TOP_SHARE = 1 / 3  # of the mast, over which those gradients are taken
-SMOOTHING = 5400.0  # s, over which they are averaged
-LAPSE_ALOFT = 3e-3  # K/m in θ above that, about as in the standard atmosphere
+TOP_WEIGHTING = 3  # the power of height that weights a sensor's error in those gradients
+LAPSE_ALOFT = 5e-3  # K/m in θ above that
 _MOISTEST_ALOFT = 0.8  # relative humidity; a mast does not show a cloud above it
 
 
@@ -40,7 +39,7 @@ def wind_columns(window: Window, lid: float, z0m: float) -> dict[str, Column]:
     columns, (z, speed) = {}, working_levels(window, "speed")
     angle = _wind_angle(window, z)
     for name, values in {"u": speed * np.cos(angle), "v": speed * np.sin(angle)}.items():
-        rise = _top_gradient(window, z, values) * _reach(z)
+        rise = _top_gradient(z, values) * _reach(z)
         columns[name] = _column(z, values, 0.0, z0m, [rise, rise], lid)
     return columns
 
@@ -56,7 +55,7 @@ def _wind_angle(window: Window, z: np.ndarray) -> np.ndarray:
 def theta_column(window: Window, lid: float, z0h: float) -> Column:
     z, values = working_levels(window, "theta")
     # Unstable air that went on above the mast would overturn without end.
-    rise = np.maximum(_top_gradient(window, z, values), 0.0) * _reach(z)
+    rise = np.maximum(_top_gradient(z, values), 0.0) * _reach(z)
     at_lid = rise + LAPSE_ALOFT * max(lid - z[-1] - _reach(z), 0.0)
     skin = window.series("surface_theta")
     return _column(z, values, values[:, 0] if skin is None else skin, z0h, [rise, at_lid], lid)
@@ -125,11 +124,9 @@ def _reach(z: np.ndarray) -> float:
     return min(REACH, z[-1])
 
 
-def _top_gradient(window: Window, z: np.ndarray, values: np.ndarray) -> np.ndarray:
-    top = z >= min((1 - TOP_SHARE) * z[-1], z[-2])
-    gradient = np.polyfit(z[top], values[:, top].T, 1)[0]
-    near = np.abs(window.time - window.time[:, None]) <= SMOOTHING / 2
-    return near @ gradient / near.sum(axis=1)
+def _top_gradient(z: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A line fitted mostly to the top third. The highest two sensors alone would be too noisy."""
+    return np.polyfit(z, values.T, 1, w=(z / z[-1]) ** TOP_WEIGHTING)[0]
 
 
 def _column(

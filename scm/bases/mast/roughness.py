@@ -1,61 +1,75 @@
-"""A site's roughness lengths, from the lowest two anemometers and thermometers of its mast."""
+"""A site's roughness lengths, from the windy and nearly neutral records of its mast."""
 
 import numpy as np
 import xarray as xr
 
-from scm.constants import GRAVITY
-from scm.similarity import family
+from scm.constants import GRAVITY, VON_KARMAN
 
 _FEWEST = 3  # records
-_MOST_STABLE = 0.5  # z/L at the upper anemometer, up to which the similarity functions are trusted
+_SURFACE_LAYER = 30.0  # m; higher sensors serve only if there are not three below
 _LEAST_INVERSION = 0.2  # K from the skin to the lowest thermometer; less is mostly their error
-_SMOOTHEST = 1e-5  # m
+_MOST_STABLE = 0.1  # bulk Richardson number, up to which a profile may be called log-linear
+_SMOOTHEST = 1e-7  # m
 
 
 def roughness(record: xr.Dataset) -> tuple[float | None, float | None]:
     """z0m and z0h in m, each None if the record does not show it.
 
-    Two levels give u* and θ* by the Businger–Dyer profiles (Kramm and Herbert 2009, eqs. 7.1 and
-    7.6). z0m is where that wind vanishes: the median over the most nearly neutral third of the
-    windier half of the records. z0h is where that θ meets the skin's, in the stable ones of that
-    half.
+    z0m comes from the most nearly neutral third of the windier half of the records. Where u* is
+    measured, it is z exp(-κU/u*) at the lowest anemometer. Otherwise it is the height at which the
+    wind's profile vanishes. z0h is where θ meets the skin's, in the stable records of that half.
     """
-    (z, speed), (z_theta, theta) = _lowest_two(record.speed), _lowest_two(record.theta)
-    shear, rise = speed[1] - speed[0], theta[1] - theta[0]
-    usable = np.isfinite(shear + rise) & (shear > 0)
+    (z, speed), (z_theta, theta) = _lowest(record.speed), _lowest(record.theta)
+    usable = np.isfinite(speed.sum(axis=1) + theta.sum(axis=1)) & (speed[:, -1] > 0)
     if usable.sum() < _FEWEST:
         return None, None
-    usable &= speed[1] >= np.median(speed[1, usable])
-    speed, theta, shear, rise = speed[:, usable], theta[:, usable], shear[usable], rise[usable]
-
-    laws, inverse_length = family("businger_dyer"), np.zeros(len(shear))
-    for _ in range(30):
-        wind_scale = shear / (np.log(z[1] / z[0]) - laws.psi_m(*np.outer(z[::-1], inverse_length)))
-        bending = laws.psi_h(*np.outer(z_theta[::-1], inverse_length))
-        theta_scale = rise / (np.log(z_theta[1] / z_theta[0]) - bending)
-        inverse_length = np.clip(GRAVITY / theta[0] * theta_scale / wind_scale**2, -1.0, 1.0)
-    trusted = np.abs(z[1] * inverse_length) < _MOST_STABLE
-    if trusted.sum() < _FEWEST:
+    windy = usable & (speed[:, -1] >= np.median(speed[usable, -1]))
+    buoyancy = GRAVITY / theta[:, 0] * (theta[:, -1] - theta[:, 0]) / np.ptp(z_theta)
+    richardson = np.abs(buoyancy) * (z[-1] / np.where(usable, speed[:, -1], np.nan)) ** 2
+    windy &= richardson < _MOST_STABLE
+    if windy.sum() < _FEWEST:
         return None, None
+    neutral = windy & (richardson <= np.quantile(richardson[windy], 1 / 3))
 
-    stability = np.abs(rise) / speed[1] ** 2
-    neutral = trusted & (stability <= np.quantile(stability[trusted], 1 / 3))
-    depth = speed[0] / wind_scale + laws.psi_m(z[0] * inverse_length)  # ln(z/z0m)
-    z0m = float(np.clip(z[0] * np.exp(-np.median(depth[neutral])), _SMOOTHEST, z[0] / 10))
+    ustar = _friction_velocity(record)
+    if (rough := neutral & (ustar > 0)).sum() >= _FEWEST:
+        z0m = _bounded(z[0], np.median(VON_KARMAN * speed[rough, 0] / ustar[rough]))
+    else:
+        z0m = _vanishing_height(z, speed[neutral])
     if "surface_theta" not in record:
         return z0m, None
-    inversion = theta[0] - record.surface_theta.values[usable]
-    stable = trusted & (rise > 0) & (inversion > _LEAST_INVERSION)
-    if stable.sum() < _FEWEST:
-        return z0m, None
-    depth = inversion[stable] / theta_scale[stable] + laws.psi_h(
-        z_theta[0] * inverse_length[stable]
-    )
-    return z0m, float(z_theta[0] * np.exp(-np.median(depth)))
+    inversion = theta - record.surface_theta.values[:, None]
+    stable = windy & (buoyancy > 0) & (inversion[:, 0] > _LEAST_INVERSION)
+    return z0m, _vanishing_height(z_theta, inversion[stable]) if stable.sum() >= _FEWEST else None
 
 
-def _lowest_two(profile: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
-    """The heights, and values on (level, time), of the lowest two sensors that mostly work."""
-    counts = profile.count("time").values
-    levels = np.flatnonzero(counts >= np.sort(counts)[-2] / 2)[:2]
-    return profile.z.values[levels], profile.values[:, levels].T
+def _vanishing_height(z: np.ndarray, profiles: np.ndarray) -> float | None:
+    """The median z0 of fits of a ln(z/z0) + b z. Stability makes b positive, or else it is 0."""
+    terms = np.column_stack([np.ones(len(z)), np.log(z / z[0]), z])
+    bent, straight = (np.linalg.lstsq(terms[:, :n], profiles.T, rcond=None)[0] for n in (3, 2))
+    offset, slope = np.where((len(z) > 2) & (bent[2] > 0) & (bent[1] > 0), bent[:2], straight)
+    rising = slope > 0
+    return _bounded(z[0], np.median(offset[rising] / slope[rising])) if rising.any() else None
+
+
+def _bounded(lowest: float, logarithm: float) -> float:
+    """z0 from ln(z/z0) at the lowest sensor, which stands well above the roughness."""
+    return float(np.clip(lowest * np.exp(-max(logarithm, 0.0)), _SMOOTHEST, lowest / 10))
+
+
+def _friction_velocity(record: xr.Dataset) -> np.ndarray:
+    """The surface's, or else that of the lowest sonic that works in each record."""
+    if "surface_ustar" in record:
+        return record.surface_ustar.values
+    if "ustar" not in record:
+        return np.full(record.sizes["time"], np.nan)
+    values = record.ustar.values
+    return values[np.arange(len(values)), np.isfinite(values).argmax(axis=1)]
+
+
+def _lowest(profile: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """The heights, and values on (time, level), of the low sensors that mostly work."""
+    counts, z = profile.count("time").values, profile.z.values
+    levels = np.flatnonzero(counts >= np.sort(counts)[-2] / 2)
+    levels = levels[: max((z[levels] <= _SURFACE_LAYER).sum(), 3)]
+    return z[levels], profile.values[:, levels]
