@@ -9,9 +9,11 @@ from scm.bases.dephy import dephy_case
 from scm.bases.era5 import era5_case
 from scm.bases.ls2d import ls2d_case
 from scm.bases.mast.base import mast_case
+from scm.bases.table_values import has_records
 from scm.errors import InputError
 from scm.inputs.dephy import is_dephy
 from scm.inputs.era5 import is_era5_download
+from scm.inputs.formats.table import read_table
 from scm.inputs.ls2d import is_ls2d
 from scm.inputs.netcdf import open_netcdf
 from scm.inputs.reader import looks_like_tower
@@ -51,7 +53,7 @@ def _maker(paths: Sequence[Path], has_layout: bool) -> Maker | None:
                 return ls2d_case
             if is_dephy(dataset):
                 return dephy_case
-    if has_layout or looks_like_tower(path):
+    if has_layout or looks_like_tower(path) or _is_table_of_records(path):
         return mast_case
     if not is_netcdf(path):
         return None
@@ -61,3 +63,11 @@ def _maker(paths: Sequence[Path], has_layout: bool) -> Maker | None:
         "or a YAML case. For a sonde, add --set initial.file=FILE to a case. For a mast with "
         "names of its own, write `base: {file: FILE, layout: LAYOUT}`."
     )
+
+
+def _is_table_of_records(path: Path) -> bool:
+    """As a mast's is if it has one row for each time and height."""
+    try:
+        return not is_netcdf(path) and bool(has_records(read_table(path)))
+    except InputError:
+        return False

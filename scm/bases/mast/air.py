@@ -13,7 +13,7 @@ from scm.thermodynamics import (
 )
 
 # These were chosen with the scores of CASES-99 and Cabauw known: see docs/nights.md.
-NUDGING_TIME = 600.0  # s
+NUDGING_TIME = 900.0  # s
 REACH = 50.0  # m above the mast, for which its top gradients go on
 TOP_WEIGHTING = 3  # the power of height that weights a sensor's error in those gradients
 LAPSE_ALOFT = 5e-3  # K/m in θ above that

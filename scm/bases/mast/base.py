@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from scm.bases.case_draft import PROCESS_KEYS, BaseFiles, CaseDraft
+from scm.bases.daylight import check_daylight
 from scm.bases.mast import air, ground
 from scm.bases.mast.record import read_record
 from scm.bases.mast.roughness import roughness
-from scm.bases.mast.splitting import Period, extent, split
+from scm.bases.mast.splitting import SHORTEST, Period, extent, split
 from scm.bases.mast.window import PeriodError, Window
 from scm.bases.records import setting
 from scm.case.geometry import grid_faces
@@ -24,6 +25,7 @@ MAX_GAP = 3600.0  # s
 _TOP, _LEVELS = 1500.0, 48
 _FINEST, _CELL_PER_ROUGHNESS = 1.0, 20  # the lowest cell in m, and in roughness lengths
 _SUBMESO = 0.2  # m/s, as at flat sites
+_CONVECTIVE = 0.2  # K by which θ falls with height along the mast
 
 
 def mast_case(base: BaseFiles, draft: CaseDraft) -> None:
@@ -38,11 +40,7 @@ def mast_case(base: BaseFiles, draft: CaseDraft) -> None:
         except PeriodError as refusal:
             refusals.append(refusal)
             continue
-        if "time_zone" not in record.attrs:
-            draft.warnings.append(
-                f"{window.name} states no time zone, and its times are taken as UTC for the sun. "
-                "To confirm or change that, give `layout: {utc_offset: 0}` beside `file`."
-            )
+        draft.warnings += _doubts(window, draft)
         draft.start_from({"name": base.paths[0].stem.split(".")[0]} | keys)
         draft.set_default("closure.name", "unified_edmf")
         return
@@ -55,7 +53,9 @@ def site_record(base: BaseFiles, draft: CaseDraft) -> xr.Dataset:
     layout = base.options.get("layout")
     if isinstance(layout, Path):
         draft.files = tuple(dict.fromkeys((*draft.files, layout)))
-    return draft.read(_with_roughness, base.paths, layout, draft.said("site.surface_pressure"))
+    record = draft.read(_with_roughness, base.paths, layout, draft.said("site.surface_pressure"))
+    check_daylight(record, *position(draft))
+    return record
 
 
 def position(draft: CaseDraft) -> tuple[float, float]:
@@ -119,18 +119,16 @@ def _keys(window: Window, draft: CaseDraft) -> dict[str, Any]:
     keys["initial"] |= below.pop("initial", {})
     below["surface"] |= lengths
     notes += _air_notes(window, columns, keys["forcing"]["target_wind"]["z"], draft)
-    return (
-        keys
-        | below
-        | {
-            "description": f"{window.name}: {'; '.join(notes)}",
-            "start": window.period.start,
-            "duration": window.period.duration,
-            "site": {"surface_pressure": pressure, "submeso": _SUBMESO},
-            "grid": grid,
-            **({"clouds": {}} if cloudy else {}),
-        }
-    )
+    return {
+        "description": "; ".join(notes),
+        "start": window.period.start,
+        "duration": window.period.duration,
+        "site": {"surface_pressure": pressure, "submeso": _SUBMESO},
+        "grid": grid,
+        **keys,
+        **below,
+        **({"clouds": {}} if cloudy else {}),
+    }
 
 
 def _grid(window: Window, roughness: float, draft: CaseDraft) -> tuple[dict[str, Any], np.ndarray]:
@@ -174,3 +172,21 @@ def _air_notes(
     notes += ["wind from the west, for want of a vane"] * (not len(window.profile("u")[0]))
     notes += [f"air nudged above {columns['theta'].highest:g} m"] * ("nudging" not in own)
     return [*notes, f"{record.attrs['spikes']} spikes screened"]
+
+
+def _doubts(window: Window, draft: CaseDraft) -> list[str]:
+    found = []
+    if "time_zone" not in window.record.attrs:
+        found.append(
+            f"{window.name} states no time zone, and its times are taken as UTC for the sun. To "
+            "confirm or change that, give `layout: {utc_offset: 0}` beside `file`."
+        )
+    theta = window.profile("theta")[1]
+    unstable = np.mean(theta[:, 0] - theta[:, -1] > _CONVECTIVE) * window.period.duration
+    if unstable > SHORTEST and draft.said("forcing.nudging") is None:
+        found.append(
+            "by day the mixed layer is deeper than the mast, and the air above the mast is only "
+            "nudged. Trust the run at the mast's heights, but not its h. For that, use ERA5 as "
+            "`base`."
+        )
+    return found

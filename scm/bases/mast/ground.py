@@ -102,7 +102,7 @@ def _radiation(
     if said.get("scheme") == "cloud_top" or "net" in said:
         return {}
     net = window.series("net_radiation")
-    if on_land and fluxes["longwave_down"] is None and net is not None and not said and not cloudy:
+    if on_land and fluxes["longwave_down"] is None and net is not None and not said:
         notes.append("measured net radiation")
         return {"net": window.table(net)}
     keys: dict[str, Any] = {"scheme": "all_sky" if cloudy else "clear_sky"}

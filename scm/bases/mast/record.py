@@ -20,6 +20,7 @@ from scm.inputs.clock import time_step
 from scm.inputs.derived import in_run_terms
 from scm.inputs.options import reading_from
 from scm.inputs.reader import read
+from scm.quantities import QUANTITIES
 from scm.thermodynamics import exner
 
 # In s. A wind held to faster records would take absurd pressure gradients.
@@ -32,6 +33,8 @@ _WANTED = wanted.Wanted(
     needs="either",
     one_vane=True,
 )
+_BALANCE = {"net_radiation", "shortwave_down", "surface_temperature"}
+_DARK = 30.0  # W/m²
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -63,6 +66,8 @@ def read_record(
     if "surface_temperature" not in tower and "longwave_up" in tower:
         tower = tower.assign(surface_temperature=_radiating_temperature(tower))
         tower.attrs["skin_from_longwave"] = 1
+    if "longwave_down" not in tower and {*tower.data_vars} >= _BALANCE:
+        tower = tower.assign(longwave_down=_sky_from_balance(tower))
     record = _averaged(tower, pressure)
     start, end = record.time_start.values, record.time_end.values
     middle = start + (end - start) / 2
@@ -94,6 +99,14 @@ def _radiating_temperature(tower: xr.Dataset) -> xr.DataArray:
     upward = tower.longwave_up
     downward = tower.get("longwave_down", upward).fillna(upward)
     return ((upward - (1 - EMISSIVITY) * downward) / (EMISSIVITY * STEFAN_BOLTZMANN)) ** 0.25
+
+
+def _sky_from_balance(tower: xr.Dataset) -> xr.DataArray:
+    """L↓ from R = ε (L↓ - σT⁴), in the dark. By day, the sunshine's errors would swamp it."""
+    net = tower.net_radiation
+    sky = STEFAN_BOLTZMANN * tower.surface_temperature**4 + net / EMISSIVITY
+    is_dark = (tower.shortwave_down < _DARK) & (net < _DARK)
+    return sky.where(is_dark & (sky > QUANTITIES["longwave_down"].near_ground[0]))
 
 
 def during(record: xr.Dataset, case: Case) -> xr.Dataset:

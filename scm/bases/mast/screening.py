@@ -43,7 +43,8 @@ def screened(tower: xr.Dataset) -> xr.Dataset:
             if "z" in tower[name].dims:
                 spikes[name] |= faulty & np.isfinite(tower[name].values)
     clean = tower.assign({name: tower[name].where(~found) for name, found in spikes.items()})
-    return clean.assign_attrs(spikes=int(sum(found.sum() for found in spikes.values())))
+    count = int(sum(found.sum() for found in spikes.values()))
+    return clean.assign_attrs(spikes=count + tower.attrs.get("impossible", 0))
 
 
 def _spikes_in_time(values: np.ndarray, least: float) -> np.ndarray:
