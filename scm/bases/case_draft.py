@@ -70,6 +70,7 @@ class CaseDraft:
     was_humid: bool = False
     former_soil: Any = None
     warnings: list[str] = field(default_factory=list)
+    chosen: str = ""  # what a base chose that its user should know
     tke_from_file: bool = False
     earlier_case: dict[str, Any] | None = None  # that of a run which this one continues
     earlier_soil_water: float | None = None  # at that run's end

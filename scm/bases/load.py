@@ -126,7 +126,8 @@ def _make(recipe: Recipe) -> tuple[Case, list[str]]:
     draft.warnings += _doubts(case, draft)
     case._files = draft.files
     if derived or draft.ignored or recipe.stored:  # any other Case is its own recipe
-        case._recipe = replace(recipe, asked=asked, warned=recipe.warned | set(draft.warnings))
+        warned = recipe.warned | set(draft.warnings)
+        case._recipe = replace(recipe, asked=asked, chosen=draft.chosen, warned=warned)
     return case, draft.warnings
 
 

@@ -25,8 +25,9 @@ class Recipe:
     stored: str | None = None  # if the first layer is a run's case, that run's own recipe as text
     stored_plugin: tuple[str, dict[str, str]] | None = None  # that run's closure, and its record
     reads: Reads = field(default_factory=Reads)
-    # These two are known once a case has been made.
+    # These three are known once a case has been made.
     asked: frozenset[str] = frozenset()  # the keys that decided what was taken from the files
+    chosen: str = ""  # what a base chose that its user should know, for a summary
     warned: frozenset[str] = frozenset()  # what the user has been told already
 
     def under(self, layer: Layer) -> "Recipe":

@@ -1,6 +1,7 @@
 """`scm run`"""
 
 import argparse
+import textwrap
 from pathlib import Path
 
 from scm.cli import common
@@ -35,6 +36,8 @@ def execute(arguments: argparse.Namespace) -> int:
     with common.progress_bar(case.duration, case.name) as progress:
         dataset = run(case, progress=progress)
     (write_station_table if as_table else write_netcdf)(dataset, path)
+    if case._recipe and case._recipe.chosen:
+        print(textwrap.fill(f"From {case.start:%Y-%m-%d %H:%M} UTC: {case._recipe.chosen}.", 100))
     print(summary(dataset))
     print(f"Wrote {path}")
     if plot:

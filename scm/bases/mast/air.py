@@ -8,7 +8,6 @@ from scm.bases.mast.window import Window
 from scm.thermodynamics import (
     hydrostatic_exner,
     pressure_from_exner,
-    relative_humidity,
     saturation_humidity,
 )
 
@@ -61,27 +60,16 @@ def theta_column(window: Window, lid: float, z0h: float) -> Column:
     return _column(z, values, values[:, 0] if skin is None else skin, z0h, [rise, at_lid], lid)
 
 
-def humidity_column(window: Window, theta: Column, pressure: float) -> Column:
+def humidity_column(window: Window, theta: Column) -> Column:
     """On the heights of θ. It is never supersaturated, though hygrometers read up to 103 %."""
     z, measured = window.profile("q")
     if not len(z):
         raise window.gap_refusal("the humidity")
-    ratio = hydrostatic_exner(theta.z, theta.values, pressure)
+    ratio = hydrostatic_exner(theta.z, theta.values, window.pressure)
     saturated = saturation_humidity(theta.values * ratio, pressure_from_exner(ratio))[0]
     limit = saturated * np.where(theta.z > theta.highest, _MOISTEST_ALOFT, 1.0)
     values = np.array([np.interp(theta.z, z, row) for row in measured])
     return Column(theta.z, np.clip(values, 0.0, limit), z[0], theta.highest)
-
-
-def top_humidity(window: Window, theta: Column) -> float | None:
-    """The period's mean relative humidity at the highest hygrometer that works."""
-    z, q = window.profile("q")
-    if not len(z):
-        return None
-    pressure = window.record.attrs["surface_pressure"]
-    ratio = hydrostatic_exner(z[-1:], theta.at(z[-1])[:, None], pressure)[:, 0]
-    humidity = relative_humidity(q[:, -1], theta.at(z[-1]) * ratio, pressure_from_exner(ratio))
-    return round(float(np.clip(humidity.mean(), 0.0, 1.0)), 2)
 
 
 def air_keys(

@@ -10,6 +10,7 @@ import xarray as xr
 from scm.bases.case_draft import PROCESS_KEYS, BaseFiles, CaseDraft
 from scm.bases.daylight import check_daylight
 from scm.bases.mast import air, ground
+from scm.bases.mast.radiation import add_radiation
 from scm.bases.mast.record import read_record
 from scm.bases.mast.roughness import roughness
 from scm.bases.mast.splitting import SHORTEST, Period, extent, split
@@ -17,6 +18,7 @@ from scm.bases.mast.window import PeriodError, Window
 from scm.bases.records import setting
 from scm.case.geometry import grid_faces
 from scm.case.keys import Grid
+from scm.case.surface import Surface
 from scm.errors import InputError
 from scm.parameters import ParameterError
 from scm.radiation.sun import DAY
@@ -36,14 +38,12 @@ def mast_case(base: BaseFiles, draft: CaseDraft) -> None:
     for period in _candidates(record, draft):
         window = Window(record, period, MAX_GAP if max_gap is None else max_gap)
         try:
-            keys = _keys(window, draft)
+            keys, notes = _keys(window, draft)
         except PeriodError as refusal:
             refusals.append(refusal)
-            continue
-        draft.warnings += _doubts(window, draft)
-        draft.start_from({"name": base.paths[0].stem.split(".")[0]} | keys)
-        draft.set_default("closure.name", "unified_edmf")
-        return
+        else:
+            draft.start_from({"name": base.paths[0].stem.split(".")[0]} | keys)
+            return _complete(window, notes, draft)
     if len(refusals) > 1:
         raise InputError(f"none of the mast's nights can be run. The first is {refusals[0]}")
     raise refusals[0]
@@ -102,33 +102,53 @@ def _candidates(record: xr.Dataset, draft: CaseDraft) -> Iterator[Period]:
         yield from (Period(night.start, duration or night.duration) for night in nights)
 
 
-def _keys(window: Window, draft: CaseDraft) -> dict[str, Any]:
+def _keys(window: Window, draft: CaseDraft) -> tuple[dict[str, Any], list[str]]:
+    """The keys that the user's are set over, and notes on what was chosen."""
     window.check_is_recorded()
-    record, pressure = window.record, window.record.attrs["surface_pressure"]
-    lengths, notes = ground.roughness_keys(record, draft)
-    z0m, z0h = (ground.typical(lengths, key, draft) for key in ("z0m", "z0h"))
+    surface, notes = ground.roughness_keys(window.record, draft)
+    z0m, z0h = (ground.typical(surface, key, draft) for key in ("z0m", "z0h"))
     grid, faces = _grid(window, max(z0m, z0h), draft)
-    lid = float(faces[-1])
-    theta = air.theta_column(window, lid, z0h)
-    columns = air.wind_columns(window, lid, z0m) | {"theta": theta}
+    theta = air.theta_column(window, faces[-1], z0h)
+    columns = air.wind_columns(window, faces[-1], z0m) | {"theta": theta}
     if humid := _is_humid(window, draft):
-        columns["q"] = air.humidity_column(window, theta, pressure)
+        columns["q"] = air.humidity_column(window, theta)
     keys = air.air_keys(window, columns, faces, draft.said("forcing.target_wind.z"))
-    cloudy = humid and "clouds" not in draft.ignored and not _is_off(draft, "clouds")
-    below = ground.ground_keys(window, columns, cloudy, draft, notes)
-    keys["initial"] |= below.pop("initial", {})
-    below["surface"] |= lengths
-    notes += _air_notes(window, columns, keys["forcing"]["target_wind"]["z"], draft)
-    return {
-        "description": "; ".join(notes),
+    if draft.said("surface.land") is not None:
+        if draft.said("initial.soil_temperature") is None:
+            keys["initial"] |= ground.soil_keys(window, notes)
+    elif all(draft.said(f"surface.{key}") is None for key in Surface.one_of):
+        surface |= ground.skin_keys(window, columns, notes)
+    if humid and "clouds" in draft.ignored:
+        draft.left_out.add("clouds")
+    elif humid:
+        keys["clouds"] = {}
+    if "radiation" in draft.ignored:
+        draft.left_out.add("radiation")
+    else:
+        keys["radiation"] = {}
+    return keys | {
         "start": window.period.start,
         "duration": window.period.duration,
-        "site": {"surface_pressure": pressure, "submeso": _SUBMESO},
+        "site": {"surface_pressure": window.pressure, "submeso": _SUBMESO},
         "grid": grid,
-        **keys,
-        **below,
-        **({"clouds": {}} if cloudy else {}),
-    }
+        "surface": surface,
+    }, notes
+
+
+def _complete(window: Window, notes: list[str], draft: CaseDraft) -> None:
+    """What depends on the keys that the user has set or removed."""
+    if draft.given("radiation") is not None:
+        notes.append(add_radiation(window, draft))
+    if held_at := draft.value("forcing.target_wind.z"):
+        notes.append(f"wind held at {held_at:g} m")
+    if not len(window.profile("u")[0]):
+        notes.append("wind from the west, for want of a vane")
+    if nudged_from := draft.value("forcing.nudging.theta.above"):
+        notes.append(f"air nudged above {nudged_from:g} m")
+    draft.chosen = "; ".join([*notes, f"{window.record.attrs['spikes']} spikes screened"])
+    draft.set_default("description", draft.chosen)
+    draft.set_default("closure.name", "unified_edmf")
+    draft.warnings += _doubts(window, draft)
 
 
 def _grid(window: Window, roughness: float, draft: CaseDraft) -> tuple[dict[str, Any], np.ndarray]:
@@ -150,28 +170,23 @@ def _grid(window: Window, roughness: float, draft: CaseDraft) -> tuple[dict[str,
 
 
 def _is_humid(window: Window, draft: CaseDraft) -> bool:
-    """Vapour is stepped only where it is needed: for fog that can be checked, or for the user."""
-    if "q" not in window.record or "moisture" in draft.ignored:
+    """Vapour is stepped only where it is needed: for the user, or for fog that can be checked."""
+    if "q" not in window.record:
         return False
     keys = ("surface.land", *PROCESS_KEYS["moisture"])
-    if any(draft.said(key) is not None and not _is_off(draft, key) for key in keys):
-        return True
-    wants_fog = "visibility" in window.record and not _is_off(draft, "clouds")
-    return wants_fog and bool(len(window.profile("q")[0]))
+    humid = draft.said("radiation.scheme") == "all_sky" or any(
+        draft.said(key) is not None and not _is_off(draft, key) for key in keys
+    )
+    if "visibility" in window.record and not _is_off(draft, "clouds"):
+        humid |= bool(len(window.profile("q")[0]))
+    if humid and "moisture" in draft.ignored:
+        draft.left_out.add("moisture")
+        return False
+    return humid
 
 
 def _is_off(draft: CaseDraft, key: str) -> bool:
     return str(draft.said(key)).lower() == "false"
-
-
-def _air_notes(
-    window: Window, columns: dict[str, air.Column], held_at: float, draft: CaseDraft
-) -> list[str]:
-    record, own = window.record, draft.said("forcing") or {}
-    notes = [f"wind held at {held_at:g} m"] * (not any("geostrophic" in key for key in own))
-    notes += ["wind from the west, for want of a vane"] * (not len(window.profile("u")[0]))
-    notes += [f"air nudged above {columns['theta'].highest:g} m"] * ("nudging" not in own)
-    return [*notes, f"{record.attrs['spikes']} spikes screened"]
 
 
 def _doubts(window: Window, draft: CaseDraft) -> list[str]:
@@ -183,7 +198,7 @@ def _doubts(window: Window, draft: CaseDraft) -> list[str]:
         )
     theta = window.profile("theta")[1]
     unstable = np.mean(theta[:, 0] - theta[:, -1] > _CONVECTIVE) * window.period.duration
-    if unstable > SHORTEST and draft.said("forcing.nudging") is None:
+    if unstable > SHORTEST and draft.given("forcing.nudging.theta") is not None:
         found.append(
             "by day the mixed layer is deeper than the mast, and the air above the mast is only "
             "nudged. Trust the run at the mast's heights, but not its h. For that, use ERA5 as "

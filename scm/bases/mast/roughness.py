@@ -32,6 +32,7 @@ def roughness(record: xr.Dataset) -> tuple[float | None, float | None]:
     neutral = windy & (richardson <= np.quantile(richardson[windy], 1 / 3))
 
     ustar = _friction_velocity(record)
+    z0m: float | None
     if (rough := neutral & (ustar > 0)).sum() >= _FEWEST:
         z0m = _bounded(z[0], np.median(VON_KARMAN * speed[rough, 0] / ustar[rough]))
     else:

@@ -21,6 +21,8 @@ _LEAST_SPIKE = {
     "relative_humidity": 0.3,
     "wtheta": 0.25,
 }
+_MOST_NET_IN_THE_DARK = 100.0  # W/m²
+_MOST_CALM_USTAR, _MOST_USTAR_PER_SPEED = 0.7, 0.25  # in m/s, and as over a forest
 _TEN_MINUTES = np.timedelta64(10, "m")
 _NEIGHBOURS = 3  # on either side in time
 _DEVIATIONS = 8.0  # times the neighbours' median departure, about five standard deviations
@@ -39,9 +41,16 @@ def screened(tower: xr.Dataset) -> xr.Dataset:
     if winds := [name for name in _WIND if name in spikes]:
         # A faulty anemometer spoils all that it measures.
         faulty = np.any([spikes[name] for name in winds], axis=0) | _lone_levels(tower)
+        faulty |= _wild_sonics(tower)
         for name in spikes.keys() & {*_WIND, *_MOMENTS, *_VELOCITIES, "wtheta"}:
             if "z" in tower[name].dims:
                 spikes[name] |= faulty & np.isfinite(tower[name].values)
+    if "shortwave_down" in tower and "net_radiation" in tower:
+        # A dead pyranometer reads zero, which is no spike. No sky gives this much without a sun.
+        sunlit = tower.net_radiation.values > _MOST_NET_IN_THE_DARK
+        spikes["shortwave_down"] = sunlit & (
+            tower.shortwave_down.values < _MOST_NET_IN_THE_DARK / 2
+        )
     clean = tower.assign({name: tower[name].where(~found) for name, found in spikes.items()})
     count = int(sum(found.sum() for found in spikes.values()))
     return clean.assign_attrs(spikes=count + tower.attrs.get("impossible", 0))
@@ -62,9 +71,22 @@ def _spikes_in_time(values: np.ndarray, least: float) -> np.ndarray:
     return found.reshape(values.shape)
 
 
+def _speed(tower: xr.Dataset) -> np.ndarray:
+    return (tower.speed if "speed" in tower else np.hypot(tower.u, tower.get("v", 0))).values
+
+
+def _wild_sonics(tower: xr.Dataset) -> np.ndarray:
+    """Where u* is more than the wind can make. A wet sonic gives such values for hours on end."""
+    speed = _speed(tower)
+    ustar = tower.ustar.values if "ustar" in tower else np.zeros(speed.shape)
+    if "uw" in tower:
+        ustar = np.fmax(ustar, np.sqrt(np.hypot(tower.uw, tower.get("vw", 0))).values)
+    return ustar > _MOST_CALM_USTAR + _MOST_USTAR_PER_SPEED * speed
+
+
 def _lone_levels(tower: xr.Dataset) -> np.ndarray:
     """Where the wind is far faster, or far slower, than both just above and just below."""
-    all_speeds = (tower.speed if "speed" in tower else np.hypot(tower.u, tower.get("v", 0))).values
+    all_speeds = _speed(tower)
     levels = np.flatnonzero(np.isfinite(all_speeds).any(axis=0))
     rise = np.diff(all_speeds[:, levels], axis=1)
     sharp = np.abs(rise) > np.maximum(_LONE_SPEED, _LONE_SHEAR * np.diff(tower.z.values[levels]))

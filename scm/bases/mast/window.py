@@ -31,6 +31,10 @@ class Window:
     def name(self) -> str:
         return self.record.attrs["observations"]
 
+    @property
+    def pressure(self) -> float:
+        return self.record.attrs["surface_pressure"]
+
     @cached_property
     def _seconds(self) -> np.ndarray:
         return (self.record.time.values - np.datetime64(self.period.start)) / _SECOND

@@ -65,7 +65,7 @@ def introduction(data: xr.Dataset) -> str:
     total = text_tables.periods_text(data, data.sizes["period"])
     words = [f"{int(data.scored.sum())} of {total} are scored against {data.reference}."]
     if data.description:
-        words.append(f"The first is set up as {data.description}.")
+        words.append(f"The first is set up so: {data.description}.")
     if "ignored" in data.attrs:
         words.append(f"The runs leave out: {data.ignored}")
     return " ".join(words)

@@ -1,0 +1,299 @@
+"""A mast as `base`. Expected values come from the formulas that write the made-up masts."""
+
+import warnings
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from analytic_mast import HEIGHTS, SITE, Z0, mast_table, write_mast
+from numpy.testing import assert_allclose
+
+import scm
+from scm.bases.mast.periods import base_record, period_case, periods
+from scm.bases.mast.record import during, read_record, without_drivers
+from scm.bases.mast.window import PeriodError
+from scm.bases.sources import read_recipe
+from scm.errors import InputError, ModelWarning
+
+NIGHT = {"start": "2021-06-02 20:00", "duration": "6 h"}
+SIGMA = 5.670374e-8
+
+
+@pytest.fixture
+def keys(tmp_path):
+    def write(table=None, **base):
+        (mast_table() if table is None else table).to_csv(tmp_path / "mast.csv", index=False)
+        return {"base": {"file": tmp_path / "mast.csv", **base}, "site": SITE}
+
+    return write
+
+
+def hours(table, first, last):
+    return table.time.between(f"2021-06-02 {first}+00:00", f"2021-06-02 {last}+00:00")
+
+
+def humid_table():
+    return mast_table().assign(**{"RH_2m (%)": 70.0, "RH_60m (%)": 45.0})
+
+
+def test_the_files_and_the_position_give_the_first_night_without_a_warning(keys):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ModelWarning)
+        case = scm.load_case(keys(humid_table()))
+        result = scm.run(case)
+    # At 52° N, 5° E, the sun's centre sets at 19:44 and rises at 03:32 UTC.
+    assert case.start == datetime(2021, 6, 1, 19, 45) and case.duration == 7.75 * 3600 + 900
+    assert case.closure.name == "unified_edmf" and case.site.submeso == 0.2
+    assert case.forcing.target_wind.z == 60 and case.forcing.nudging.theta.above == 60
+    assert (case.radiation.scheme, case.radiation.relative_humidity) == ("clear_sky", 0.45)
+    assert np.abs(result.z_face - 60).min() < 0.1
+
+
+def test_the_summary_says_what_was_chosen_whatever_the_description(tmp_path, scm_command):
+    case = write_mast(tmp_path)
+    words = "--set", "description=mine", "--no-plot", "-o", tmp_path / "run.nc"
+    said = " ".join(scm_command("run", case, *words)[1].split())
+    assert "skin temperature from the radiometer; clear_sky; wind held at 60 m" in said
+    assert "0 spikes screened" in said and "near-neutral" not in said
+
+
+@pytest.mark.parametrize("dropped", [[], ["ustar_10m (m/s)"]])
+def test_the_roughness_is_that_of_the_log_law(keys, dropped):
+    case = scm.load_case(keys(mast_table().drop(columns=dropped)))
+    assert case.surface.z0m == pytest.approx(Z0, rel=0.05)
+
+
+def test_a_calm_record_asks_for_the_roughness(keys):
+    table = mast_table()
+    table[[f"speed_{z}m (m/s)" for z in HEIGHTS]] = np.linspace(0.01, 0.05, 5)
+    with pytest.raises(InputError, match=r"surface.z0m.*too few near-neutral"):
+        scm.load_case(keys(table))
+
+
+def test_the_skin_comes_from_a_radiometer_or_the_longwave_or_a_thermometer(keys):
+    table = mast_table()
+    skin = table.pop("T_skin (K)")
+    at_ten = float(skin[hours(table, "22:00", "22:00")].iloc[0])
+    upward = 0.98 * SIGMA * skin**4 + 0.02 * 300
+    longwave = {"longwave_up (W/m2)": upward, "longwave_down (W/m2)": 300.0}
+    for columns in ({"T_skin (K)": skin}, longwave):
+        surface = scm.load_case(keys(table.assign(**columns)) | NIGHT).surface
+        found = np.interp(7200, surface.temperature.time, surface.temperature.values.ravel())
+        assert found == pytest.approx(at_ten, abs=1e-3) and surface.temperature_height is None
+    result = scm.run(scm.load_case(keys(table) | NIGHT, {"output.heights": [2]}))
+    reading = table["T_2m (K)"][hours(table, "22:00", "22:00")].iloc[0]
+    assert result.theta.interp(z=2)[12] - 0.02 == pytest.approx(reading, abs=0.15)
+
+
+def test_the_night_sky_follows_from_net_radiation(keys):
+    table = mast_table()
+    net = 0.98 * (310 - SIGMA * table["T_skin (K)"] ** 4)
+    table = table.assign(**{"net_radiation (W/m2)": net, "shortwave_down (W/m2)": 0.0})
+    assert_allclose(scm.load_case(keys(table) | NIGHT).radiation.longwave_down.values, 310, 1e-4)
+
+
+def test_fast_records_are_averaged_without_their_spikes(tmp_path):
+    time = pd.date_range("2021-06-01", periods=360, freq="1min", tz="UTC")
+    gusts = np.tile([-1.0, 1.0], 180)
+    table = pd.DataFrame({"time_start": time, "time_end": time + pd.Timedelta("1min")})
+    for z in (10, 40):
+        table[f"speed_{z}m (m/s)"], table[f"T_{z}m (K)"] = 5 + gusts, 285.0
+    table["visibility_10m (m)"] = np.where(np.arange(360) % 30 < 15, 100.0, 1e4)
+    table.loc[100, "T_10m (K)"], table.loc[[200, 201], "speed_40m (m/s)"] = 300.0, 40.0
+    table.loc[300:, "T_40m (K)"] += 4  # a front is no spike
+    table.to_csv(tmp_path / "fast.csv", index=False)
+    record = read_record([tmp_path / "fast.csv"])
+    assert record.attrs["spikes"] == 3 and record.sizes["time"] == 12
+    assert record.time[0] == np.datetime64("2021-06-01T00:15")
+    assert_allclose(record.speed, 5)
+    assert_allclose(record.theta.sel(z=10), 285 + 10 * 9.81 / 1005, atol=1e-3)
+    assert_allclose(record.theta.sel(z=40)[-1] - record.theta.sel(z=40)[0], 4)
+    assert_allclose(record.visibility.sel(z=10), 2 / (1 / 100 + 1 / 1e4))
+
+
+def test_a_short_gap_is_bridged_and_a_long_one_costs_its_level(keys):
+    table = mast_table()
+    whole = scm.load_case(keys(table) | NIGHT)
+    table.loc[hours(table, "22:00", "22:30"), table.columns[1:]] = np.nan
+    bridged = scm.load_case(keys(table) | NIGHT)
+    assert_allclose(bridged.forcing.target_wind.u.values, whole.forcing.target_wind.u.values, 0.01)
+    table.loc[hours(table, "21:00", "23:30"), ["speed_60m (m/s)", "T_skin (K)"]] = np.nan
+    lower = scm.load_case(keys(table) | NIGHT)
+    assert lower.forcing.target_wind.z == 40 and lower.surface.temperature_height == 2
+    assert scm.load_case(keys(table, max_gap="3 h") | NIGHT).forcing.target_wind.z == 60
+
+
+def test_a_period_that_cannot_run_gives_its_reason_and_the_next_is_taken(keys):
+    table = mast_table(start="2021-06-02 12:00")
+    table.loc[hours(table, "21:00", "23:30"), table.filter(like="speed").columns] = np.nan
+    assert scm.load_case(keys(table)).start.day == 3
+    recipe = read_recipe(keys(table))
+    nights = periods(recipe, base_record(recipe), "night")
+    with pytest.raises(PeriodError, match="max_gap") as refusal:
+        period_case(recipe, nights[0])
+    assert len(nights) == 5 and refusal.value.reason == "the wind has a gap of over 60 min"
+    with pytest.raises(InputError, match="lasts only from 2021-06-02 12:00"):
+        scm.load_case(keys(table), {"start": "2022-01-01"})
+
+
+def test_a_polar_night_is_cut_into_days(keys):
+    recipe = read_recipe(keys(mast_table(3, "2021-12-20")) | {"site": SITE | {"latitude": 80}})
+    assert [n.duration for n in periods(recipe, base_record(recipe), "night")] == [86400] * 3
+    with pytest.raises(InputError, match="holds no such period"):
+        periods(recipe, base_record(recipe), "day")
+
+
+def test_a_day_runs_and_says_what_not_to_trust(keys):
+    table = mast_table()
+    for z in HEIGHTS:
+        table[f"T_{z}m (K)"] = table["T_skin (K)"] - 0.3 * np.log(z / Z0) - 0.0098 * z
+    with pytest.warns(ModelWarning, match="but not its h"):
+        case = scm.load_case(keys(table), {"start": "2021-06-02 08:00", "duration": "6 h"})
+    assert (scm.run(case).surface_heat_flux[3:] > 0).all()
+
+
+def test_land_takes_the_radiation_and_the_soil(keys):
+    columns = {"shortwave_down (W/m2)": -3.0, "longwave_down (W/m2)": 320.0}
+    columns |= {"soil_temperature_5cm (K)": 286.0, "soil_temperature_20cm (K)": 284.0}
+    case = scm.load_case(keys(humid_table().assign(**columns)) | NIGHT, {"surface.land": "grass"})
+    soil, radiation = case.initial.soil_temperature, case.radiation
+    assert_allclose([soil.z, soil.values.ravel()], [[0.05, 0.2], [286, 284]])
+    assert radiation.scheme == "all_sky" and case.clouds and case.surface.temperature is None
+    assert (radiation.longwave_down.values == 320).all()
+    assert (radiation.shortwave_down.values == 0).all()
+
+
+def test_visibility_brings_fog_unless_the_user_says_no(keys):
+    foggy = keys(humid_table().assign(**{"visibility_2m (m)": 5000.0})) | NIGHT
+    assert scm.load_case(foggy).clouds and scm.load_case(foggy).radiation.scheme == "all_sky"
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ModelWarning)
+        for off in (
+            scm.load_case(foggy | {"clouds": False}),
+            scm.load_case(foggy | {"clouds": None}),
+            scm.load_case(foggy, ignore="moisture"),
+            scm.load_case(foggy, ignore="clouds"),
+        ):
+            assert not off.clouds and off.radiation.scheme == "clear_sky"
+
+
+@pytest.mark.parametrize(
+    "key, value",
+    [
+        ("surface.z0m", 0.3),
+        ("surface.heat_flux", -10),
+        ("surface.temperature", 280),
+        ("surface.wq", 1e-6),
+        ("forcing.geostrophic_u", 8),
+        ("forcing.target_wind.z", 30),
+        ("forcing.nudging.theta.timescale", 3600),
+        ("forcing.nudging", None),
+        ("radiation", None),
+        ("radiation.relative_humidity", 0.9),
+        ("radiation.longwave_down", 280),
+        ("grid.levels", 30),
+        ("grid.top", 40 * 10),
+        ("grid.faces", (0, 2, 5, 10, 30, 60, 100, 300)),
+        ("initial.theta", 290),
+        ("site.surface_pressure", 8e4),
+        ("site.submeso", 0.5),
+        ("closure.name", "sharp"),
+    ],
+)
+def test_any_key_overrides_the_base_without_a_warning(keys, key, value):
+    base = keys(humid_table().drop(columns="T_skin (K)")) | NIGHT
+    nested = value
+    for part in reversed(key.split(".")):
+        nested = {part: nested}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ModelWarning)
+        case = scm.load_case(base, {key: value})
+        written = scm.load_case(base | nested | {"site": SITE | nested.get("site", {})})
+    found = case
+    for part in key.split("."):
+        found = getattr(found, part)
+    assert found == value and written == case
+
+
+def test_the_record_loses_only_what_drove_the_run(keys):
+    case = scm.load_case(keys() | NIGHT, {"forcing.target_wind.z": 20})
+    left = without_drivers(during(base_record(case._recipe), case), case)
+    assert list(left.z[left.speed.notnull().all("time")]) == [2, 10, 40]
+    assert list(left.z[left.theta.notnull().all("time")]) == [2, 10, 20, 40]
+    assert "surface_theta" not in left and left.ustar.sel(z=10).notnull().all()
+
+
+def test_a_stored_run_reruns_and_moves_to_another_night(tmp_path):
+    site = write_mast(tmp_path)
+    first = scm.run(scm.load_case(site, {"duration": "3 h"}))
+    assert scm.load_case(first, NIGHT) == scm.load_case(site, NIGHT)
+    (tmp_path / "nights.csv").unlink()
+    assert (scm.run(scm.load_case(first)).theta == first.theta).all()
+
+
+def test_a_long_table_with_no_vane_serves_by_its_bare_name(tmp_path):
+    wide = mast_table()
+    levels = [
+        {"time": wide.time, "z (m)": z, "speed (m/s)": wide[f"speed_{z}m (m/s)"]}
+        | {"T (K)": wide[f"T_{z}m (K)"]}
+        for z in HEIGHTS
+    ]
+    pd.concat(map(pd.DataFrame, levels)).to_csv(tmp_path / "long.csv", index=False)
+    case = scm.load_case({"base": tmp_path / "long.csv", "site": SITE})
+    assert "from the west" in case.description and not case.forcing.target_wind.v.values.any()
+
+
+def test_what_is_missing_is_named(keys):
+    with pytest.raises(InputError, match=r"site.latitude: it is missing"):
+        scm.load_case({"base": keys()["base"]})
+    lone = mast_table().drop(columns=[f"T_{z}m (K)" for z in HEIGHTS[1:]])
+    with pytest.raises(InputError, match="thermometers at two heights"):
+        scm.load_case(keys(lone))
+    local = mast_table().assign(time=lambda table: table.time.dt.tz_localize(None))
+    with pytest.warns(ModelWarning, match="states no time zone"):
+        scm.load_case(keys(local))
+    local["shortwave_down (W/m2)"] = 500.0 * local.time.dt.hour.between(0, 8)
+    with pytest.raises(InputError, match="Is the clock local"):
+        scm.load_case(keys(local))
+
+
+def mast_of_a_run(closure):
+    """Two nights of GABLS1's kind under a clear sky, as a 60 m mast would record them."""
+    nights = []
+    for day, wind in ((20, 8), (21, 6)):
+        changes = {"start": f"2020-03-{day} 17:30", "duration": "12.5 h", "closure": closure}
+        changes |= {"forcing.geostrophic_u": wind, "initial.u": wind, "radiation": "clear_sky"}
+        changes |= {"site": SITE, "grid": {"top": 800, "levels": 96, "first_spacing": 1}}
+        changes["initial.theta"] = {"z": [0, 100, 800], "values": [265, 265, 272]}
+        run = scm.run(scm.load_case("gabls1", changes))
+        time = pd.date_range(changes["start"], periods=run.sizes["time"], freq="10min", tz="UTC")
+        columns = {"time": time, "T_skin (K)": 265 - 0.25 * np.arange(len(time)) / 6}
+        for z in (2, 5, 10, 20, 30, 45, 60):
+            level = run[["u", "v", "theta"]].assign_coords(z=np.log(run.z)).interp(z=np.log(z))
+            columns |= {f"u_{z}m (m/s)": level.u, f"v_{z}m (m/s)": level.v}
+            columns[f"T_{z}m (K)"] = level.theta - 9.81 / 1005 * z
+        nights.append(pd.DataFrame(columns))
+    return pd.concat(nights)
+
+
+@pytest.mark.parametrize("closure", ["sorbjan", "unified_edmf"])
+def test_a_closure_wins_on_a_mast_written_from_its_own_run(keys, closure):
+    table, rivals = mast_of_a_run(closure), ["sorbjan", "unified_edmf", "sharp", "mynn"]
+    for dropped in ([], ["T_skin (K)"]):
+        case = keys(table.drop(columns=dropped)) | {"surface": {"z0m": 0.1, "z0h": 0.1}}
+        own = scm.compare(case, rivals, each="night", workers=1).sel(closure=closure)
+        assert own["rank"] == 1 and own.speed_rmse < 0.15 and own.theta_rmse < 0.15
+
+
+def test_the_raw_files_of_cases99(shared_data):
+    """The data's notes give z0 as 0.015-0.036 m, and a wild u* at 30 m on 8 October."""
+    files = sorted((shared_data / "cases99").glob("cases.99100[678].nc"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ModelWarning)
+        site = {"latitude": 37.65, "longitude": -96.74}
+        case = scm.load_case({"base": {"file": files}, "site": site})
+        scm.run(case)
+    record = base_record(case._recipe)
+    assert 0.015 < case.surface.z0m < 0.036 and record.ustar.max() < 1.2
+    assert record.shortwave_down.sel(time="1999-10-06 18:15").isnull()  # it reads 0 at noon
