@@ -178,7 +178,7 @@ class Air:
 
 def _humidity(raw: xr.Dataset) -> np.ndarray | None:
     if "q" in raw:
-        return np.maximum(raw.q.values, 0.0)
+        return np.maximum(raw.q.values, 0.0, out=raw.q.values)  # in place, as a month's is large
     if "r" not in raw:
         return None
     # ECMWF blends the saturation over water and over ice by the square of this share.

@@ -92,11 +92,11 @@ class Neighbourhood:
         A weighted least-squares fit along the last axis. NaN where under half the weight is usable.
         """
         usable = usable & np.isfinite(values)
-        weights = self._weights * usable
-        normal = np.tensordot(weights, self._basis[:, None] * self._basis, (-1, -1))
-        enough = weights.sum(axis=-1) >= 0.5 * self._weights.sum()
+        weighted = self._weights * self._basis
+        normal = np.tensordot(usable, weighted[:, None] * self._basis, (-1, -1))
+        enough = normal[..., 0, 0] >= 0.5 * self._weights.sum()
         enough &= np.linalg.det(normal) > 1e-9
         normal[~enough] = np.eye(3)
-        sums = (weights * np.where(usable, values, 0.0)) @ self._basis.T
+        sums = np.where(usable, values, 0.0) @ weighted.T
         fitted = np.linalg.solve(normal, sums[..., None])[..., 0] / [1, *self._metres]
         return np.moveaxis(np.where(enough[..., None], fitted, np.nan), -1, 0)
