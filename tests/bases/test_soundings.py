@@ -316,3 +316,11 @@ def test_descriptions_say_what_is_read_and_what_is_left_out(tmp_path):
     assert "z0m: charnock" in text
     (tmp_path / "tower.csv").write_text("time,ws_2m,ws_8m\n0,1,2\n600,2,3\n")
     assert describe_case_file(tmp_path / "tower.csv") is None
+
+
+def test_inspect_shows_a_real_wyoming_table_as_a_sounding(scm_command, shared_data):
+    status, out, _ = scm_command(
+        "inspect", str(shared_data / "soundings/wyoming_OUN_1999050400.csv")
+    )
+    assert status == 0
+    assert "As a sounding" in out and "345 to 10505 m" in out

@@ -41,7 +41,7 @@ def select(data: xr.Dataset, case: Case, name: str) -> Reference:
     if "surface_ustar" in values:
         series = {"ustar": values["surface_ustar"]} | series
         profiles = {"local_ustar" if key == "ustar" else key: v for key, v in profiles.items()}
-    has_profile = np.zeros(data.sizes["time"], bool)
+    has_profile = np.zeros(data.sizes.get("time", 0), bool)
     for each in profiles.values():
         has_profile |= np.isfinite(each).any(axis=1)
     if not has_profile.any():
