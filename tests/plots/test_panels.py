@@ -9,6 +9,7 @@ from figure_helpers import has_line, misplaced_words
 
 from scm.plots.panels import (
     Axis,
+    Backdrop,
     Curve,
     Field,
     axis_of,
@@ -71,6 +72,25 @@ def test_a_legend_hides_no_data(crowded):
     (axes,) = page([scatter("u", "v", [Curve(x, y, label="data")])], "").axes
     box = axes.get_legend().get_window_extent()
     assert box.count_contains(axes.transData.transform(np.column_stack([x, y]))) == 0
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_a_narrow_axis_has_numbers_that_do_not_collide(log):
+    ends = 10 ** np.random.default_rng(2).uniform(-5, -2, (12, 2))
+    ends = ends if log else [*-ends, [-0.0088, -0.0008]]
+    panels = [profile(Axis(log=log), [Curve(x, [0, 1])], size=(2, 1)) for x in ends]
+    figure = page(panels, "")
+    assert misplaced_words(figure) == []
+    for axes in figure.axes:
+        low, high = axes.get_xlim()
+        ticks = zip(axes.get_xticks(), axes.get_xticklabels(), strict=True)
+        assert len({label.get_text() for tick, label in ticks if low <= tick <= high}) >= 2
+
+
+def test_a_backdrop_does_not_set_the_limits():
+    marks = [Curve([0, 1], [0, 1]), Backdrop([0, 50], [0, 1])]
+    (axes,) = page([scatter("u", "v", marks)], "").axes
+    assert has_line(axes, [0, 50], [0, 1]) and 1 <= axes.get_xlim()[1] < 1.2
 
 
 def test_a_colour_bar_shows_that_values_lie_beyond_it():

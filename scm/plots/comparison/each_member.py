@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from scm.plots.comparison import station
 from scm.plots.comparison.members import (
-    OTHERS,
     heading,
     member_labels,
     reference_values,
@@ -16,12 +15,11 @@ from scm.plots.comparison.members import (
 )
 from scm.plots.comparison.profiles import profile_panel, shown_depth
 from scm.plots.comparison.score_table import is_record, period
-from scm.plots.panels import Curve, Panel, page
-from scm.plots.style import BLUE
+from scm.plots.panels import Backdrop, Curve, Panel, page
 
 _COLUMNS, _MOST_MEMBERS = 6, 60
 _SIZE = (1.9, 1.6)  # inches
-_OWN = {"color": BLUE, "ls": "-", "lw": 2.2, "zorder": 5}
+_OWN = {"lw": 2.2, "zorder": 5}
 
 
 def gallery(comparison: xr.Dataset) -> Figure:
@@ -46,7 +44,7 @@ def _single_out(overlay: Panel, member: int, count: int, title: str) -> Panel:
     # One line with gaps is drawn much faster than a line for each.
     x, y = ([np.append(getattr(curve, side), np.nan) for curve in curves] for side in "xy")
     rest = [replace(mark, key="") for mark in overlay.marks[count:] if isinstance(mark, Curve)]
-    marks = [Curve(x, y, OTHERS), *rest, replace(own, look={**own.look, **_OWN}, key="")]
+    marks = [Backdrop(x, y), *rest, Curve(own.x, own.y, _OWN | {"marker": own.look["marker"]})]
     return replace(overlay, marks=marks, title=title, size=_SIZE)
 
 

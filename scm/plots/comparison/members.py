@@ -8,12 +8,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from scm.plots.comparison.score_table import WARNED, full_names, reference_name
-from scm.plots.panels import Curve, Mark, Panel, literal, page
+from scm.plots.panels import Backdrop, Curve, Mark, Panel, literal, page
 from scm.plots.panels.text import wrapped
 from scm.plots.style import BLACK, COLOURS
 from scm.studies.comparison.dataset import DONE, ranked
 
-OTHERS = {"color": "#cfcfcf", "lw": 0.7, "zorder": 0.9}
 REFERENCE = {"color": BLACK, "lw": 1.6, "zorder": 4}
 SPREAD_KEY = "± its spread"
 # Colour and dash together name a member; black is kept for the reference.
@@ -33,8 +32,6 @@ def with_results(comparison: xr.Dataset) -> xr.Dataset:
 
 def line_style(index: int) -> dict[str, Any]:
     """The look of the member at that place in the ranking."""
-    if index >= _MOST_NAMED:
-        return OTHERS
     dash, colour = divmod(index, len(_COLOURS))
     return {
         "color": _COLOURS[colour],
@@ -59,9 +56,12 @@ def member_curves(members: xr.Dataset, x: Any, y: Any) -> list[Mark]:
     """A line for each row of whichever of `x` and `y` has rows."""
     labels, (x, y) = member_labels(members), np.broadcast_arrays(x, y)
     keys = [wrapped(label, 10, _KEY_WIDTH) for label in labels[:_MOST_NAMED]]
-    keys += [f"{len(labels) - _MOST_NAMED} more"] * (len(labels) - _MOST_NAMED)
     marker = {"marker": "o" if x.shape[1] == 1 else ""}
-    return [Curve(x[n], y[n], line_style(n) | marker, key=key) for n, key in enumerate(keys)]
+    rest = range(_MOST_NAMED, len(labels))
+    return [
+        *(Curve(x[n], y[n], line_style(n) | marker, key=key) for n, key in enumerate(keys)),
+        *(Backdrop(x[n], y[n], marker, key=f"{len(rest)} more") for n in rest),
+    ]
 
 
 def reference_curve(members: xr.Dataset, x: Any, y: Any, **look: Any) -> list[Mark]:

@@ -10,6 +10,7 @@ Text may hold Matplotlib's mathematics, so a user's own words must pass through 
 from scm.plots.panels.axis import Axis, axis_of, clock_axis, rows_axis, time_axis
 from scm.plots.panels.kinds import Panel, hodograph, profile, scatter, section, series
 from scm.plots.panels.marks import (
+    Backdrop,
     Band,
     Bars,
     Curve,
@@ -26,6 +27,7 @@ from scm.plots.panels.text import literal
 
 __all__ = [
     "Axis",
+    "Backdrop",
     "Band",
     "Bars",
     "Curve",

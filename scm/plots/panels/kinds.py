@@ -18,7 +18,7 @@ class Panel:
 
     Attributes:
         title: Stands above the panel, beside its letter.
-        size: In inches. The page may widen it to fill its row.
+        size: In inches. The page may enlarge it to fill its row.
         equal_scales: A unit is as long on one axis as on the other.
         bare: With no frame and no grid.
     """

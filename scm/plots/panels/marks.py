@@ -52,7 +52,19 @@ class Curve(Mark):
     usual: ClassVar[Look] = {"color": BLUE, "lw": 1.8}
 
     def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
-        axes.add_line(Line2D(np.ravel(x.shown(self.x)), np.ravel(y.shown(self.y)), **self.style()))
+        axes.add_line(self._line(x, y))
+
+    def _line(self, x: Axis, y: Axis) -> Line2D:
+        return Line2D(np.ravel(x.shown(self.x)), np.ravel(y.shown(self.y)), **self.style())
+
+
+class Backdrop(Curve):
+    """One of many lesser lines. It may run off the panel, which is fitted to the other marks."""
+
+    usual: ClassVar[Look] = {"color": "#cfcfcf", "lw": 0.7, "zorder": 0.9}
+
+    def draw(self, axes: Axes, x: Axis, y: Axis) -> None:
+        axes.add_artist(self._line(x, y))
 
 
 class Points(Curve):

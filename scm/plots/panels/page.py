@@ -25,7 +25,7 @@ Grid = list[list[int]]  # rows of panels whose columns line up, as places in the
 
 _ROW_WIDTH, _LEAST_WIDTH = 13.2, 5.0  # the first counts only the panels' insides
 _EDGE, _ROW_GAP = 0.1, 0.1
-_MOST_STRETCH = 1.5
+_MOST_STRETCH = 1.6
 _HEADING_SIZE, _NOTE_SIZE = 14, 10  # points
 # Given no height for a title, Matplotlib measures every tick label to find one.
 _SETTINGS: Any = {"axes.titley": 1.0}
@@ -58,6 +58,9 @@ def page(
         for side in "xy":
             _set_limits(list(frames.values()), side)
         grids = [_rows(range(len(panels)), columns)] if columns else _grids(frames)
+        rows = [[n for n in row if n in frames] for grid in grids for row in grid]
+        for row in rows:
+            _fill_height([frames[n] for n in row])
         for grid in grids:
             _label_left_sides(grid, frames)
         width = max(_LEAST_WIDTH, *(_least_width(grid, frames) for grid in grids))
@@ -69,7 +72,6 @@ def page(
             _label_feet(grid, frames)
         for frame, letter in zip(frames.values(), _letters(), strict=False):
             frame.head(letter * (letters and len(frames) > 1))
-        rows = [[n for n in row if n in frames] for grid in grids for row in grid]
         sheet = _Sheet(figure, width)
         sheet.write(heading, size)
         sheet.write("\n".join(warnings), _NOTE_SIZE, VERMILION)
@@ -118,6 +120,11 @@ def _grids(frames: dict[int, Frame]) -> list[Grid]:
         most = max(int(_ROW_WIDTH / max(frames[n].width + 0.2 for n in places)), 1)
         grids.append(_rows(places, math.ceil(len(places) / math.ceil(len(places) / most))))
     return grids
+
+
+def _fill_height(row: list[Frame]) -> None:
+    for frame in row:
+        frame.height = min(max(other.height for other in row), _MOST_STRETCH * frame.height)
 
 
 def _label_left_sides(grid: Grid, frames: dict[int, Frame]) -> None:

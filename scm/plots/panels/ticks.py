@@ -20,10 +20,11 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def set_scale(axes: Axes, side: str, axis: Axis) -> None:
     """Call it once the marks are drawn. `side` is "x" or "y"."""
-    scale, largest = getattr(axes, f"set_{side}scale"), getattr(axes.dataLim, f"{side}max")
+    scale, ends = getattr(axes, f"set_{side}scale"), getattr(axes.dataLim, f"interval{side}")
     if axis.linear_within:
-        scale("symlog", linthresh=axis.linear_within)
-    elif axis.log and (largest > 0 or None not in axis.limits):
+        if np.abs(ends).max() > axis.linear_within:
+            scale("symlog", linthresh=axis.linear_within)
+    elif axis.log and (ends[1] > 0 or None not in axis.limits):
         scale("log", nonpositive="mask")
 
 
@@ -50,8 +51,8 @@ def set_ticks(drawn: Any, axis: Axis, length: float) -> Labels:
         if axis.fewer_ticks and not fit_side_by_side(labels):
             return set_ticks(drawn, axis.but(ticks=axis.fewer_ticks, fewer_ticks=None), length)
         return labels
-    drawn.set_major_formatter(_WholeNumbers() if drawn.get_scale() == "linear" else _Powers())
-    for intervals in range(most, 1, -1):
+    drawn.set_major_formatter(_Numbers(drawn.get_scale() == "linear"))
+    for intervals in range(most, 0, -1):
         drawn.set_major_locator(_locator(drawn, axis, intervals))
         labels = _in_view(drawn, length)
         if drawn.axis_name == "y" or fit_side_by_side(labels):
@@ -74,44 +75,45 @@ def fit_side_by_side(labels: Labels) -> bool:
 
 
 def _locator(drawn: Any, axis: Axis, intervals: int) -> ticker.Locator:
-    if drawn.get_scale() == "linear":
-        return ticker.MaxNLocator(intervals, steps=[1, 2, 5, 10])
     if drawn.get_scale() == "symlog":
         locator = ticker.SymmetricalLogLocator(base=10, linthresh=axis.linear_within)
-        locator.set_params(numticks=intervals)
+        locator.set_params(numticks=max(intervals, 2))
         return locator
-    low, high = sorted(drawn.get_view_interval())
-    if 3 * np.log10(high / low) <= intervals + 1:  # too few powers of ten to label
+    decades = np.ptp(np.log10(drawn.get_view_interval())) if drawn.get_scale() == "log" else 0
+    if decades < 1:
+        steps = [1, 2, 5, 10] if intervals > 2 else [1, 2, 3, 4, 5, 6, 8, 10]
+        return ticker.MaxNLocator(intervals, steps=steps, min_n_ticks=2 + (intervals > 3))
+    if 3 * decades <= intervals + 1:
         return ticker.LogLocator(subs=(1, 2, 5), numticks=10)
-    return ticker.LogLocator(numticks=intervals + 1)
+    if decades < 2:  # it may hold only one power of ten
+        return ticker.LogLocator(subs=(1, 3), numticks=10)
+    return ticker.LogLocator(numticks=max(intervals, 2) + 1)
 
 
-class _Powers(ticker.Formatter):
-    """Plain characters, since loading Matplotlib's mathematics takes as long as several panels."""
+class _Numbers(ticker.ScalarFormatter):
+    """Writes any power of ten on each tick, since Matplotlib's lone one runs into the label.
+
+    It uses plain characters: loading Matplotlib's mathematics takes as long as several panels.
+    """
+
+    def __init__(self, linear: bool) -> None:
+        super().__init__(useOffset=False)
+        self.set_scientific(False)
+        self._linear = linear
 
     def format_ticks(self, values: list[float]) -> list[str]:
         low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
-        if all(1e-3 <= abs(x) < 1e5 for x in values if x and low <= x <= high):
+        if self._linear:
+            plain, largest = super().format_ticks(values), max(abs(low), abs(high))
+            short = largest >= 0.01 or not any(re.search(r"\.\d{4}", text) for text in plain)
+            if largest < 1e6 and short:
+                return plain
+            values = [x * (abs(x) > 1e-9 * largest) for x in values]  # zero may be inexact
+        elif all(1e-3 <= abs(x) < 1e5 for x in values if x and low <= x <= high):
             return [self.fix_minus(f"{x:g}") for x in values]
-        return [self(x) if x else "0" for x in values]
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        factor, power = f"{x:.0e}".split("e")
-        text = f"{factor}×10{str(int(power)).translate(_RAISED)}"
-        return self.fix_minus(text.replace("1×", ""))
+        return [self.fix_minus(_with_power(x)) if x else "0" for x in values]
 
 
-class _WholeNumbers(ticker.ScalarFormatter):
-    """Writes a power of ten on each tick. Matplotlib's lone one runs into the axis's label."""
-
-    def __init__(self) -> None:
-        super().__init__(useOffset=False)
-        self.set_scientific(False)
-
-    def format_ticks(self, values: list[float]) -> list[str]:
-        plain, largest = super().format_ticks(values), np.max(np.abs(values), initial=0)
-        short = largest >= 0.01 or not any(re.search(r"\.\d{4}", text) for text in plain)
-        if largest < 1e6 and short:
-            return plain
-        texts = (f"{value:.5e}" if abs(value) > 1e-9 * largest else "0" for value in values)
-        return [self.fix_minus(re.sub(r"\.?0*e\+?(-?)0*", r"e\1", text)) for text in texts]
+def _with_power(x: float) -> str:
+    factor, power = f"{x:e}".split("e")
+    return re.sub("^(-?)1×", r"\1", f"{float(factor):g}×10{str(int(power)).translate(_RAISED)}")

@@ -8,10 +8,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from scm.plots.choices import chosen_panels
-from scm.plots.comparison.members import OTHERS, REFERENCE, line_style
+from scm.plots.comparison.members import REFERENCE, line_style
 from scm.plots.comparison.score_table import full_names
 from scm.plots.panels import (
     Axis,
+    Backdrop,
     Band,
     Curve,
     Interval,
@@ -69,16 +70,19 @@ def _closure_curves(members: xr.Dataset, x: np.ndarray, y: np.ndarray) -> list[M
     ):
         if number < _MOST_COLOURED:
             look, key = line_style(number) | {"lw": 1.5}, f"{number + 1}. {label}"
+            curves.append(_through(line[0], line[1], look, key))
         else:
-            look, key = OTHERS, f"{members.sizes['closure'] - _MOST_COLOURED} more"
-        curves.append(_through(line[0], line[1], look, key))
+            key = f"{members.sizes['closure'] - _MOST_COLOURED} more"
+            curves.append(_through(line[0], line[1], {}, key, Backdrop))
     return curves
 
 
-def _through(x: np.ndarray, y: np.ndarray, look: dict, key: str) -> Curve:
+def _through(
+    x: np.ndarray, y: np.ndarray, look: dict, key: str, kind: type[Curve] = Curve
+) -> Curve:
     known = np.isfinite(x + y)
     alone = {"marker": "o", "ms": 5} if known.sum() == 1 else {}
-    return Curve(x[known], y[known], look | alone, key=key)
+    return kind(x[known], y[known], look | alone, key=key)
 
 
 def _errors(members: xr.Dataset) -> tuple[list[Panel], int | None]:

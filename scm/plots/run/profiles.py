@@ -106,7 +106,11 @@ def _heights_on_the_spiral(record: xr.Dataset) -> Iterator[Mark]:
             marked.append(point)
             words = f"{z:.0f} m" if z >= 10 else f"{z:.2g} m"
             yield Points(point.real, point.imag, {"color": BLACK, "ms": 4})
-            yield Note(point.real, point.imag + 0.12 * apart, {"va": "bottom"}, text=words)
+            onward = wind[min(level + 3, len(wind) - 1)] - point
+            steep = abs(onward.imag) > abs(onward.real)  # then words above would lie on the curve
+            place = point + 0.15 * apart * (1 if steep else 1j)
+            look = {"ha": "left", "va": "top"} if steep else {"va": "bottom"}
+            yield Note(place.real, place.imag, look, text=words)
 
 
 def _ekman(scene: Scene) -> tuple[np.ndarray, np.ndarray | None]:
