@@ -2,11 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from scm.bases.library import bundled_cases
 from scm.bases.load import load_case
+from scm.bases.mast.periods import has_mast_as_base
+from scm.bases.recipe import Recipe
 from scm.bases.sources import read_recipe
 from scm.case import Case
 from scm.errors import InputError, suggest
@@ -51,9 +54,17 @@ class Entry(NamedTuple):
             return self
         return self._replace(source=study.case, overrides=study.overrides_under(self.overrides))
 
+    def recipe(self) -> Recipe:
+        source, overrides, ignore, *_ = self.outside_study()
+        return read_recipe(source).changed(overrides, ignore)
+
+    def is_own_reference(self) -> bool:
+        with suppress(InputError):  # loading the case will name the fault, and its place
+            return self.reference is None and has_mast_as_base(self.recipe())
+        return False
+
     def split(self, each: Any) -> Split:
-        source, overrides, ignore, reference, layout = self.outside_study()
-        return split_case(read_recipe(source).changed(overrides, ignore), reference, layout, each)
+        return split_case(self.recipe(), self.reference, self.layout, each)
 
 
 def listed(given: Any) -> list[Any]:
@@ -74,10 +85,14 @@ class Request:
         return [entry.scored(entry.load()) for entry in self.entries(source, suite, study)]
 
     def splits(self, source: Any, suite: str | None, study: Study | None) -> list[Split]:
-        """Each case as the periods of its mast; none, unless `each` asks for periods."""
+        """Each case as the periods of its mast; none, unless `each` asks for periods.
+
+        But a lone case that is based on a mast, and has no other reference, is always one period.
+        """
         each = self.each if self.each is not None or not study else study.settings.get("each")
         if each is None:
-            return []
+            first, *others = self.entries(source, suite, study)
+            return [first.split(None)] if not others and first.is_own_reference() else []
         if suite or (study and "suite" in study.settings):
             raise InputError("--each splits a mast's record, and a suite has none. Leave one out.")
         return [entry.split(each) for entry in self.entries(source, suite, study)]

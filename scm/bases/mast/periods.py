@@ -17,9 +17,13 @@ SPIN_UP = 7200.0  # s in which a run forgets its start, and is not scored
 _LENGTH = Parameter(units="s", minimum=SPIN_UP + 1800, maximum=1e9)
 
 
+def has_mast_as_base(recipe: Recipe) -> bool:
+    return recipe.base is not None and recipe.base.make is mast_case
+
+
 def base_record(recipe: Recipe) -> xr.Dataset | None:
     """The record of a mast that is the base; None for any other base."""
-    if recipe.base is None or recipe.base.make is not mast_case:
+    if recipe.base is None or not has_mast_as_base(recipe):
         return None
     return site_record(recipe.base, _users_keys(recipe))
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from scm.bases.mast.periods import base_record, period_case, periods, site_longitude
+from scm.bases.load import make_case
+from scm.bases.mast.periods import SPIN_UP, base_record, period_case, periods, site_longitude
 from scm.bases.mast.record import during, read_record, without_drivers
 from scm.bases.mast.splitting import Period
 from scm.bases.mast.window import PeriodError
@@ -44,10 +45,17 @@ class Split:
 
 
 def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
-    """The mast is the `reference`, with any `layout`, or else the case's base."""
+    """The mast is the `reference`, with any `layout`, or else the case's base.
+
+    Without `each`, the only period is the case's own.
+    """
     base = base_record(recipe)
     record, own_files = _record(recipe, base, reference, layout)
-    spans = _named(periods(recipe, record, each), recipe, each)
+    if each is None:
+        case = make_case(recipe)
+        spans = _named([Period(case.start, case.duration)], recipe, each)
+    else:
+        spans = _named(periods(recipe, record, each), recipe, each)
     usable, skipped, refusals = [], {}, []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -58,7 +66,9 @@ def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
                 undriven = whole if base is None else without_drivers(whole, case)
                 scorer = PeriodScorer(whole, undriven, case)
             except NothingToScore:
-                skipped[name] = "the mast has no wind and no temperature to score"
+                skipped[name] = (
+                    f"no wind or temperature is left to score after {SPIN_UP / 3600:g} h"
+                )
             except InputError as error:
                 skipped[name] = error.reason if isinstance(error, PeriodError) else str(error)
                 refusals.append(error)
@@ -69,7 +79,9 @@ def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
     _warn_once([str(warning.message) for warning in caught])
     first = usable[0].case
     mast, files = record.attrs["observations"], (*first.files, *own_files)
-    return Split(first.name, str(each), mast, base is not None, spans, usable, skipped, files)
+    return Split(
+        first.name, str(each or "run"), mast, base is not None, spans, usable, skipped, files
+    )
 
 
 def _record(

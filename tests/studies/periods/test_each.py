@@ -150,6 +150,11 @@ def test_one_period_has_no_interval_and_no_yardstick(site):
     assert len(scm.plot(result, panels=list(GROUPS)).axes) > 10
 
 
+def test_without_each_a_mast_still_judges_its_own_run(site, nights):
+    result = scm.compare(site, CLOSURES, workers=1)
+    assert result.overall_error.values.tolist() == nights.period_error[:, 0].values.tolist()
+
+
 def test_a_mast_judges_nights_from_era5(site, tmp_path):
     flow, hours = Flow(), range(0, 75, 1)
     files = [flow.write_levels(tmp_path / "levels.nc", hours=hours)]
