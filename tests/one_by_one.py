@@ -3,5 +3,5 @@
 from scm.studies.calibration import least_squares
 
 
-def minimise(residuals, guess):
-    return least_squares.minimise(lambda positions: map(residuals, positions), guess)
+def minimise(residuals, guess, search=None):
+    return least_squares.minimise(lambda positions: map(residuals, positions), guess, search)

@@ -46,11 +46,11 @@ def four_entries(air, f=(0.7, 0.5, 0.35, 0.25)):
     return mixing(air, f, 0.05)
 
 
-def fit(closure, truth, likeness, seed, **options):
+def fit(closure, truth, likeness, trial, **options):
     """The fit to a noisy run with the `truth`. It starts from the closure's defaults."""
     case = scm.load_case("gabls1", {"closure": closure, "grid.levels": 48, "duration": "4 h"})
     run = scm.run(scm.load_case(case, {"closure.f": truth})).isel(time=[-1])[list(NOISE)]
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(trial)
     for name, size in NOISE.items():
         white = random.normal(0, size * (1 - likeness**2) ** 0.5, 100 + run.z.size)
         run[name].values += lfilter([1], [1, -likeness], white)[100:]
@@ -66,15 +66,15 @@ def main(trials):
     table = fit("four_entries", [0.55, 0.25, 0.1, 0.04], 0.0, 0, posterior=True)
     print(table[["truth", "value", "interval_low", "interval_high", "r_hat"]].round(3), flush=True)
     truth, rows = [0.3, 0.06], []
-    for seed in range(1, trials + 1):
+    for trial in range(1, trials + 1):
         for noise, likeness in LIKENESS.items():
-            sampled = {"posterior": True, "draws": DRAWS, "seed": seed}
+            sampled = {"posterior": True, "draws": DRAWS, "seed": trial}
             for method, options in (("linear", {}), ("posterior", sampled)):
-                table = fit("two_entries", truth, likeness, seed, workers=1, **options)
+                table = fit("two_entries", truth, likeness, trial, workers=1, **options)
                 rows.append({"noise": noise, "method": method, **holds(table)})
-        if seed % 10 == 0 or seed == trials:
+        if trial % 10 == 0 or trial == trials:
             counts = pd.DataFrame(rows).groupby(["method", "noise"]).sum()
-            print(f"\nIntervals that hold the truth, of {seed}:\n{counts}", flush=True)
+            print(f"\nIntervals that hold the truth, of {trial}:\n{counts}", flush=True)
 
 
 if __name__ == "__main__":

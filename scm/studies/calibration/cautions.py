@@ -1,9 +1,10 @@
 """What the user of a calibration should know before trusting its values."""
 
-from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
+from scm.errors import some_of
 from scm.studies.calibration.least_squares import APART, Descent, Estimate
 from scm.studies.calibration.trials import Trials
 from scm.studies.calibration.uncertainty import SPARE_VALUES, count_of_values
@@ -18,16 +19,16 @@ def cautions_of(trials: Trials, estimate: Estimate, correlation: np.ndarray) -> 
     loose = np.array([(scan.costs[[0, -1]] <= scan.limit).all() for scan in estimate.scans])
     if (held := estimate.at_bound & ~loose).any():
         found.append(
-            f"{_listed(names[held])} {'ends' if held.sum() == 1 else 'end'} at a bound, and the "
-            "others' intervals take that as fixed. Widen the bounds if that is physical."
+            f"{some_of(names[held], _MOST_NAMED)} {'ends' if held.sum() == 1 else 'end'} at a "
+            "bound, and the fit takes that as fixed. Widen the bounds if that is physical."
         )
     found += _disagreement(trials, estimate)
     if estimate.singular:
         found.append("the reference does not determine these values one by one. Fit fewer numbers.")
     if loose.any():
         found.append(
-            f"the reference does not determine {_listed(names[loose])}: both bounds fit about as "
-            "well as the best value. Do not quote it."
+            f"the reference does not determine {some_of(names[loose], _MOST_NAMED)}: both bounds "
+            "fit about as well as the best value. Do not quote it."
         )
     for first, second in np.argwhere(np.abs(np.triu(correlation, 1)) > _TRADE_OFF)[:3]:
         found.append(
@@ -50,11 +51,6 @@ def cautions_of(trials: Trials, estimate: Estimate, correlation: np.ndarray) -> 
     return found
 
 
-def _listed(words: Sequence[str] | np.ndarray) -> str:
-    more = len(words[_MOST_NAMED:])
-    return ", ".join(words[:_MOST_NAMED]) + f" and {more} more" * bool(more)
-
-
 def _disagreement(trials: Trials, estimate: Estimate) -> list[str]:
     free, best = trials.plan.free, estimate.descents[0]
     apart = np.array([np.abs(d.end - best.end) >= APART for d in estimate.descents])
@@ -63,7 +59,8 @@ def _disagreement(trials: Trials, estimate: Estimate) -> list[str]:
 
     def words(descent: Descent) -> str:
         values = [f"{name} = {value:.3g}" for name, value in free.named(descent.end).items()]
-        return f"{_listed(np.array(values)[apart.any(axis=0)])} (error {descent.cost**0.5:.3g})"
+        differing = list(compress(values, np.ravel(apart.any(axis=0))))
+        return f"{some_of(differing, _MOST_NAMED)} (error {descent.cost**0.5:.3g})"
 
     others = (d for d, differs in zip(estimate.descents, apart, strict=True) if differs.any())
     return [

@@ -27,7 +27,7 @@ class Column(NamedTuple):
 
 
 class OwnTable(NamedTuple):
-    columns: dict[str, Column]  # by their keys
+    columns: dict[str, Callable[[Parameter], list[Any]]]  # by key: the `read` of each Column
     labels: tuple[str, ...]  # the user's names for the members, if any
     files: tuple[Path, ...]
 
@@ -53,7 +53,7 @@ def read_own_table(source: Any) -> OwnTable:
     if len({len(column.cells) for _, column in given}) > 1:
         raise InputError("the columns differ in length. Give each a value for every member.")
     labels = [column.cells for header, column in given if header.lower() in _LABEL_HEADERS]
-    keyed = [(_key(h), column) for h, column in given if h.lower() not in _LABEL_HEADERS]
+    keyed = [(_key(h), column.read) for h, column in given if h.lower() not in _LABEL_HEADERS]
     if len(columns := dict(keyed)) < len(keyed):
         raise InputError("two columns give the same key. Keep one.")
     if not columns:

@@ -28,7 +28,6 @@ from scm.studies.sweep.axis import (
     listed_axis,
     sampled_axis,
 )
-from scm.studies.sweep.member_table import Column, read_own_table
 from scm.studies.sweep.sensitivity import sobol_shares
 
 # Says where the user wrote an option, or a key of `vary`, as "vary.KEY".
@@ -177,12 +176,14 @@ def _check_count(count: int, fewer: str) -> None:
 
 
 def _read_table(base: Case, source: Any, place: str) -> Members:
+    from scm.studies.sweep.member_table import read_own_table  # loads xarray
+
     with located(place):
         columns, labels, files = read_own_table(source)
     name = f"{files[0]}," if files else place
 
     def axis(entry: str, keys: tuple[str, ...], parameter: Parameter) -> Axis:
-        return listed_axis(keys, parameter, columns[entry].read(parameter))
+        return listed_axis(keys, parameter, columns[entry](parameter))
 
     axes, closures = _read_axes(base, columns, axis, lambda entry: f"{name} column '{entry}'")
     return Members(base, axes, closures, Design.TABLE, None, labels, files)
@@ -219,7 +220,7 @@ def _read_axes(
 
 
 def _names(head: str, given: Any) -> tuple[str, ...]:
-    values = given.read(Parameter(numeric=False)) if isinstance(given, Column) else as_list(given)
+    values = given(Parameter(numeric=False)) if callable(given) else as_list(given)
     names = [str(one.get("name") if isinstance(one, Mapping) else one) for one in values]
     for name in names:
         schema.check_choice(head, name)

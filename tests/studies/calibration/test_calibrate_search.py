@@ -12,7 +12,7 @@ import scm
 from scm.studies.calibration.uncertainty import reach_of_scan
 
 INPUTS = Path(__file__).parent / "inputs"
-INFLOW = INPUTS.parents[1] / "diagnostics" / "inputs" / "inflow.yaml"
+INFLOW = INPUTS.parents[2] / "diagnostics" / "inputs" / "inflow.yaml"
 X = np.linspace(0, 1, 200)
 NOISE = np.random.default_rng(2).normal(0, 0.01, len(X))
 

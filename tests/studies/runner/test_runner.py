@@ -15,30 +15,6 @@ from scm.studies.runner import Failure, Runner, RunOptions, runner, step_limit
 COARSE = {"grid.levels": 16}
 
 
-@pytest.fixture
-def helper_takes_part(monkeypatch):
-    """However short the study, this process waits until a helper has done a task."""
-    receive, helped = Runner._receive, []
-
-    def noting(one, helper, batch, chunk, future):
-        helped.extend(chunk)
-        receive(one, helper, batch, chunk, future)
-
-    def after_the_helper(work, task):
-        deadline = time.monotonic() + 120  # only so that a fault cannot hang the suite
-        while not helped and started and time.monotonic() < deadline:
-            time.sleep(0.02)
-        return attempt(work, task)
-
-    started, process, attempt = [], runner.Process, runner.attempt
-    monkeypatch.setattr(runner, "Process", lambda packed: started.append(1) or process(packed))
-    monkeypatch.setattr(runner, "_WORTH_STARTING", 0)
-    monkeypatch.setattr(runner, "attempt", after_the_helper)
-    monkeypatch.setattr(Runner, "_receive", noting)
-    yield
-    assert helped
-
-
 def test_each_task_is_done_once_and_comes_in_order_with_its_failure_and_warning(
     tmp_path, helper_takes_part
 ):
