@@ -1,12 +1,16 @@
-"""From records with gaps to a case's table: the run's times, with the gaps bridged."""
+"""From records with gaps to a case's table: the run's times, with the gaps bridged.
+
+Records are a DataArray on (time, z), with NaN in a gap. `time` is in s from the run's start. A
+series with no height has one level and no coordinate `z`. Their name starts a message.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
 from scm.errors import InputError
@@ -19,18 +23,8 @@ _HEIGHT = Parameter(units="m", above=0, maximum=1e5)
 _SLOWEST_STEP = SLOWEST_SENSOR / np.timedelta64(1, "s")
 
 
-@dataclass(frozen=True)
-class Records:
-    """`time` rises, in s from the run's start. `values` is on (time, z), and NaN in a gap."""
-
-    label: str  # the file and the quantity, for messages
-    time: np.ndarray
-    z: np.ndarray | None
-    values: np.ndarray
-
-    def levels(self, chosen: Any) -> "Records":
-        assert self.z is not None
-        return replace(self, z=self.z[chosen], values=self.values[:, chosen])
+def heights_of(records: xr.DataArray) -> np.ndarray | None:
+    return records.z.values if "z" in records.coords else None
 
 
 def setting(given: Mapping[str, Any], key: str) -> float | None:
@@ -43,7 +37,7 @@ def setting(given: Mapping[str, Any], key: str) -> float | None:
 
 
 def as_table(
-    records: Records, given: Mapping[str, Any], draft: CaseDraft, lowest: float = 0.0
+    records: xr.DataArray, given: Mapping[str, Any], draft: CaseDraft, lowest: float = 0.0
 ) -> dict[str, Any]:
     """`{time, z, values}` over the run, or over one period if the keys `given` have `repeat`.
 
@@ -59,7 +53,7 @@ def as_table(
     return table | ({"repeat": period} if period else {})
 
 
-def as_profile(records: Records, given: Mapping[str, Any], draft: CaseDraft) -> dict[str, Any]:
+def as_profile(records: xr.DataArray, given: Mapping[str, Any], draft: CaseDraft) -> dict[str, Any]:
     """`{z, values}` at the start of the run."""
     records = _used_levels(records, (0.0, draft.kept_height), 0.0, given, draft)
     time, z, values = _bridged(records, 0.0, 0.0, given, draft)
@@ -67,29 +61,29 @@ def as_profile(records: Records, given: Mapping[str, Any], draft: CaseDraft) -> 
 
 
 def at_height(
-    records: Records, height: float, given: Mapping[str, Any], draft: CaseDraft
+    records: xr.DataArray, height: float, given: Mapping[str, Any], draft: CaseDraft
 ) -> dict[str, Any]:
     """`{time, values}`, linear in ln z between the two nearest levels."""
-    if records.z is None:
-        raise InputError(f"{records.label} has no heights. Remove `height`.")
-    measured, needed = records.z, setting(given, "repeat") or draft.value("duration") or 0.0
+    if (measured := heights_of(records)) is None:
+        raise InputError(f"{records.name} has no heights. Remove `height`.")
+    needed = setting(given, "repeat") or draft.value("duration") or 0.0
     if (same := np.isclose(measured, height, rtol=1e-3)).any():
         height = measured[same.argmax()]
     if measured[0] <= height <= measured[-1]:
         records = _used_levels(records, (height, height), needed, given, draft)
-    z = np.asarray(records.z)
+    z = records.z.values
     if height in z:
-        return as_table(records.levels(z == height), given, draft)
+        return as_table(records.sel(z=[height]), given, draft)
     if not z[0] < height < z[-1]:
         raise InputError(
-            f"{records.label} is known at {heights_text(z)}, and not at {height:g} m. "
+            f"{records.name} is known at {heights_text(z)}, and not at {height:g} m. "
             "Give a height in that range."
         )
     upper = int(np.searchsorted(z, height))
     low, high = z[upper - 1 : upper + 1]
     share = math.log(height / low) / math.log(high / low) if low > 0 else height / high
     values = records.values[:, upper - 1 : upper + 1] @ [[1 - share], [share]]
-    return as_table(replace(records, z=np.array([height]), values=values), given, draft)
+    return as_table(records.isel(z=[0]).copy(data=values).assign_coords(z=[height]), given, draft)
 
 
 def heights_text(z: np.ndarray) -> str:
@@ -97,11 +91,11 @@ def heights_text(z: np.ndarray) -> str:
 
 
 def _bridged(
-    records: Records, needed: float, spare: float, given: Mapping[str, Any], draft: CaseDraft
+    records: xr.DataArray, needed: float, spare: float, given: Mapping[str, Any], draft: CaseDraft
 ) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
     """Times that cover 0 to `needed`, and up to `spare` more; the levels; and their values."""
     start, max_gap = draft.value("start"), setting(given, "max_gap") or 0.0
-    time, known = records.time, np.isfinite(records.values)
+    time, known = records.time.values, np.isfinite(records.values)
     end = needed + spare
     for level, good in enumerate(known.T):
         gaps = _gaps(time[good], usual_step(time), needed)
@@ -115,24 +109,24 @@ def _bridged(
     time = time[first : np.searchsorted(time, end) + 1]
     time = np.unique([min(time[0], 0.0), *time, max(time[-1], needed)])
     values = [
-        np.interp(time, records.time[good], level[good])
+        np.interp(time, records.time.values[good], level[good])
         for level, good in zip(records.values.T, known.T, strict=True)
     ]
-    return time, records.z, np.transpose(values)
+    return time, heights_of(records), np.transpose(values)
 
 
 def _used_levels(
-    records: Records,
+    records: xr.DataArray,
     heights: tuple[float, float],
     needed: float,
     given: Mapping[str, Any],
     draft: CaseDraft,
-) -> Records:
+) -> xr.DataArray:
     """The levels that span these heights, without those that are dead throughout the run."""
-    time, known = records.time, np.isfinite(records.values)
+    time, known = records.time.values, np.isfinite(records.values)
     if not known.any():
-        raise InputError(f"{records.label} has no values, only gaps. Check the file.")
-    if (z := records.z) is None:
+        raise InputError(f"{records.name} has no values, only gaps. Check the file.")
+    if (z := heights_of(records)) is None:
         return records
     max_gap, dead = setting(given, "max_gap") or 0.0, ~known.any(axis=0)
     for level in np.flatnonzero(~dead):
@@ -146,10 +140,10 @@ def _used_levels(
     spanned = (lowest <= z) & (z <= highest)
     if (idle := dead & spanned).any():
         draft.warnings.append(
-            f"{records.label} has no values at {heights_text(z[idle])} "
+            f"{records.name} has no values at {heights_text(z[idle])} "
             f"{'during' if needed else 'at the start of'} the run. The other heights are used."
         )
-    return records.levels(spanned & ~dead)
+    return records.isel(z=spanned & ~dead)
 
 
 def usual_step(time: np.ndarray) -> float:
@@ -169,14 +163,20 @@ def _gaps(time: np.ndarray, file_step: float, needed: float) -> np.ndarray:
 
 
 def _gap_error(
-    records: Records, level: int, before: float, after: float, length: float, start: datetime | None
+    records: xr.DataArray,
+    level: int,
+    before: float,
+    after: float,
+    length: float,
+    start: datetime | None,
 ) -> InputError:
     def when(seconds: float) -> str:
         if start is None:
             return f"t = {seconds / 3600:.4g} h"
         return f"{start + timedelta(seconds=seconds):%Y-%m-%d %H:%M}"
 
-    label = records.label + ("" if records.z is None else f" at {records.z[level]:g} m")
+    z = heights_of(records)
+    label = f"{records.name}" + ("" if z is None else f" at {z[level]:g} m")
     allow = f"`max_gap: {math.ceil(length / 60)} min` beside `file`"
     if np.isinf(before):
         problem = f"begins at {when(after)}, after the run does. Give a later `start`"

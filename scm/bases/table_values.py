@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
-from scm.bases.records import Records
+from scm.bases.records import heights_of
 from scm.bases.soundings.rows import check_value
 from scm.case.fields import Kind
 from scm.errors import InputError
@@ -52,13 +52,13 @@ def has_records(table: xr.Dataset) -> bool | None:
 
 
 def as_written(
-    data: xr.Dataset, records: Records, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
+    data: xr.Dataset, records: xr.DataArray, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
 ) -> dict[str, Any]:
     """`{time, z, values}` from the start to the first gap after the run.
 
     The rows are the nodes of straight lines, so they may be any distance apart.
     """
-    time, z, repeats = records.time, records.z, "repeat" in given
+    time, z, repeats = records.time.values, heights_of(records), "repeat" in given
 
     def place(row: int, level: int = 0) -> str:
         return origin(data, "values", data.time.values[row], None if z is None else z[level])

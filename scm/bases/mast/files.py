@@ -1,4 +1,4 @@
-"""What the reader finds in a key's files, as Records on the run's clock."""
+"""What the reader finds in a key's files, as records on the run's clock."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,7 +12,7 @@ import xarray as xr
 from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.daylight import check_daylight
 from scm.bases.mast.record import read_mast
-from scm.bases.records import Records, setting
+from scm.bases.records import setting
 from scm.case.keys import DEFAULT_START
 from scm.constants import REFERENCE_PRESSURE
 from scm.errors import InputError
@@ -70,7 +70,7 @@ class Mast:
     def has(self, quantity: str) -> bool:
         return quantity in self._quantities
 
-    def records(self, quantity: str) -> Records:
+    def records(self, quantity: str) -> xr.DataArray:
         if not self.has(quantity):
             raise InputError(
                 f"{self.name} gives no {quantity.removeprefix('surface_')}. The columns that were "
@@ -155,14 +155,15 @@ def records_of(
     label: str,
     draft: CaseDraft,
     given: Mapping[str, Any] | None = None,
-) -> Records:
+) -> xr.DataArray:
     """One variable, without the levels that are empty. `given` has the keys beside `file`."""
     variable, label = data[name], f"{data.attrs['observations']}: {label}"
     time = _middles(data, name, draft, setting(given or {}, "repeat"))
     values = variable.transpose("time", ...).values.reshape(len(time), -1)
+    records = xr.DataArray(values, {"time": time}, ("time", "z"), label)
     if "z" not in variable.dims:
-        return Records(label, time, None, values)
-    return Records(label, time, variable.z.values, values).levels(np.isfinite(values).any(axis=0))
+        return records
+    return records.assign_coords(z=variable.z.values).dropna("z", how="all")
 
 
 def _start_at_first_date(data: xr.Dataset, draft: CaseDraft) -> None:

@@ -1,14 +1,14 @@
 """Which of a mast's quantities a key of the case takes, and in what shape."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from scm.bases.case_draft import CaseDraft, Profiles
 from scm.bases.mast.files import Mast
-from scm.bases.records import Records, as_profile, as_table, at_height, heights_text, setting
+from scm.bases.records import as_profile, as_table, at_height, heights_of, heights_text, setting
 from scm.case.checks import LOWEST_START
 from scm.case.fields import Kind
 from scm.errors import InputError
@@ -33,15 +33,14 @@ def mast_value(
 ) -> dict[str, Any]:
     """`{file, ...}` with no `column`, as the table of the quantity that the key stands for."""
     quantity, placed = QUANTITY_OF[key], given.get("height") is not None
-    if (
-        key in ("surface.temperature", "surface.theta") and placed
-    ):  # the air's, for want of a radiometer
+    if key in ("surface.temperature", "surface.theta") and placed:
+        # The air's temperature stands in for want of a radiometer.
         quantity = quantity.removeprefix("surface_")
     records = mast.records(quantity)
-    if "geostrophic" in key and not placed and records.z is not None:
+    if "geostrophic" in key and not placed and "z" in records.coords:
         raise InputError(
             "a mast does not measure the geostrophic wind. To let its highest level stand for "
-            f"that, give `height: {records.z[-1]:g}` beside `file`."
+            f"that, give `height: {records.z.values[-1]:g}` beside `file`."
         )
     return shaped(records, key, given, kind, draft)
 
@@ -63,43 +62,42 @@ def mast_profiles(
 
 
 def shaped(
-    records: Records, key: str, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
+    records: xr.DataArray, key: str, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
 ) -> dict[str, Any]:
     """Records as a profile, a series or both: whichever the key takes."""
     if kind.parameter.units != "deg":
         return _shaped(records, key, given, kind, draft)
     # A gap in a direction is bridged the short way round, which may be through north.
     east, north = (
-        _shaped(replace(records, values=part(np.radians(records.values))), key, given, kind, draft)
+        _shaped(records.copy(data=part(np.radians(records.values))), key, given, kind, draft)
         for part in (np.sin, np.cos)
     )
     return east | {"values": np.degrees(np.arctan2(east["values"], north["values"])) % 360}
 
 
 def _shaped(
-    records: Records, key: str, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
+    records: xr.DataArray, key: str, given: Mapping[str, Any], kind: Kind, draft: CaseDraft
 ) -> dict[str, Any]:
-    height, name = setting(given, "height"), records.label.rpartition(": ")[0]
+    height, name = setting(given, "height"), str(records.name).rpartition(": ")[0]
+    z = heights_of(records)
     if "time" not in kind.axes:
-        if records.z is None:
-            raise InputError(
-                f"{records.label} has no heights. Give this key a profile or a number."
-            )
+        if z is None:
+            raise InputError(f"{records.name} has no heights. Give this key a profile or a number.")
         return _over_the_column(as_profile(records, given, draft), name, key, draft)
-    if height is None and key.startswith("forcing.target_wind.") and records.z is not None:
+    if height is None and key.startswith("forcing.target_wind.") and z is not None:
         height = draft.value("forcing.target_wind.z")
     if height is not None:
         return at_height(records, height, given, draft)
-    if records.z is not None and len(records.z) > 1 and "z" not in kind.axes:
+    if z is not None and len(z) > 1 and "z" not in kind.axes:
         raise InputError(
-            f"{records.label} is known at {heights_text(records.z)}, but this key takes one "
+            f"{records.name} is known at {heights_text(z)}, but this key takes one "
             "series. Give its `height` beside `file`."
         )
     table = as_table(records, given, draft, _nudged_from(key, draft))
-    if records.z is None or "z" not in kind.axes:
+    if z is None or "z" not in kind.axes:
         return table
     if "z" not in table:
-        table |= {"z": records.z[:1], "values": table["values"][:, None]}
+        table |= {"z": z[:1], "values": table["values"][:, None]}
     return _over_the_column(table, name, key, draft)
 
 
