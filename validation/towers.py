@@ -19,8 +19,14 @@ from scm.inputs.reader import read
 from scm.inputs.wanted import MEANS, TURBULENCE, Wanted
 
 PERIOD = "30 min"
-SONICS = (5, 10, 20, 30, 40, 50, 55)  # there is no temperature below 5 m
-HORIZONTAL = ("sigma_u", "sigma_v")
+SONICS = (5, 10, 20, 30, 40, 50)  # there is no temperature below 5 m
+VARIANTS: dict[str, dict] = {
+    "none": {},
+    "`--average 30min`": {"average": PERIOD},
+    "`--asymptotic-length 12`": {"asymptotic_length": 12},
+    "`--gradients fit`": {"gradients": "fit"},
+    "`--gradients differences --submeso 0`": {"gradients": "differences", "submeso": 0},
+}
 SIGMAS, FLUXES = ("sigma_w", "sigma_theta"), ("stress", "wtheta")
 CASES99_BIASED = ["relative_humidity"]
 _LOW = {"max_height": 15, "exclude": CASES99_BIASED}
@@ -50,70 +56,55 @@ def _night(result: xr.Dataset) -> xr.DataArray:
     return result.time.dt.hour < 12
 
 
-def _ratio(result: xr.Dataset, name: str, z: float) -> xr.DataArray:
-    level = result[[name, f"measured_{name}", "ri"]].reindex(z=[z]).isel(z=0)
-    chosen = _night(level) & (level.ri > 0.01) & (level.ri < 0.7)
-    return (level[name] / level[f"measured_{name}"]).where(chosen).dropna("time")
-
-
 def _median(values: xr.DataArray) -> float:
     return float(values.median()) if values.size else np.nan
 
 
+def night_ratios(result: xr.Dataset, name: str) -> xr.DataArray:
+    """Diagnosed over measured at the sonics from 5 to 50 m, in every night record that has both."""
+    sonics = result.isel(time=_night(result).values).sel(z=list(SONICS))
+    return sonics[name] / sonics[f"measured_{name}"]
+
+
+def within_two(ratio: xr.DataArray) -> float:
+    return float(((ratio > 0.5) & (ratio < 2)).sum() / ratio.count())
+
+
+def neutral_phi(result: xr.Dataset) -> xr.DataArray:
+    """The median Φm of the sonics from 5 to 50 m, where |z/Λ| < 0.05."""
+    sonics = result.sel(z=list(SONICS))
+    return sonics.observed_phi_m.where(abs(sonics.observed_zeta) < 0.05).median()
+
+
 def _gradient_tables(files: list[Path]) -> list[str]:
-    common = {"average": PERIOD, "exclude": CASES99_BIASED}
-    sonics = {"columns": {"u": "u", "v": "v"}}
-    variants = {
-        "no correction": {"asymptotic_length": 1e6},
-        "sonics only": sonics,
-        "sonics, `--gradients fit`": sonics | {"gradients": "fit"},
-    }
-    default = scm.diagnose(files, **common)
-    others = {name: scm.diagnose(files, **common, **each) for name, each in variants.items()}
+    results = {name: scm.diagnose(files, **options) for name, options in VARIANTS.items()}
     rows = []
-    for z in SONICS:
-        own = [_median(_ratio(default, name, z)) for name in (*SIGMAS, *HORIZONTAL, *FLUXES)]
-        pairs = [
-            " / ".join(f"{_median(_ratio(each, name, z)):.2f}" for name in (*SIGMAS, *HORIZONTAL))
-            for each in others.values()
-        ]
-        rows.append([f"{z:g}", _ratio(default, "sigma_w", z).size, *own, *pairs])
-    header = ["z (m)", "Half hours", "σw", "σθ", "σu", "σv", "Stress", "Heat flux"]
+    for label, result in results.items():
+        row: list[object] = [label]
+        for ratio in (night_ratios(result, name) for name in SIGMAS):
+            medians = ratio.median("time")
+            row += [f"{medians.min():.2f} to {medians.max():.2f}", f"{within_two(ratio):.0%}"]
+        weak = night_ratios(result, "sigma_w").where(result.ri > 0.7)
+        rows.append([*row, _median(weak), float(neutral_phi(result))])
+    header = ["Options", "σw: medians", "within 2", "σθ: medians", "within 2"]
+    default = results["none"]
+    names = (*SIGMAS, "sigma_u", "sigma_v", *FLUXES)
+    by_level = [night_ratios(default, name).median("time").values.tolist() for name in names]
     closures = zip(
         (f"`{name}`" for name in default.closure_name.values),
         *(default[f"{m}_{s}_all"].values for m in FLUXES for s in ("ratio", "within_2")),
         strict=True,
     )
     return [
-        "Median of diagnosed over measured, at night, for 0.01 < Ri < 0.7 and λ = 12 m:",
-        _table(header + [f"σw / σθ / σu / σv, {name}" for name in variants], rows),
-        f"The λ that fits best is {default.fitted_length.item():.1f} m, and from the sonics alone "
-        f"{others['sonics only'].fitted_length.item():.1f} m.",
-        "The sonics' own ratios, at all levels, and the diagnosed values over the measured:",
-        _horizontal_table(default),
+        "CASES-99 at night: diagnosed over measured, with a median at each sonic from 5 to 50 m:",
+        _table([*header, "σw above Ri = 0.7", "Neutral Φm"], rows),
+        "Those medians with the defaults:",
+        _table(["z (m)", *names], zip(SONICS, *by_level, strict=True)),
+        f"The λ that fits best is {default.fitted_length.item():.1f} m. The faulty sensors are:",
+        default.faulty_sensors,
         "Closures with their defaults, over all levels and hours with 0.01 < Ri < 0.7:",
         _table(["Closure", "Stress", "within 2", "Heat flux", "within 2"], closures),
     ]
-
-
-def _horizontal_table(result: xr.Dataset) -> str:
-    u, v, w = (result[f"measured_sigma_{axis}"] for axis in "uvw")
-    ratios = {
-        "σu/√τ": u / result.measured_stress**0.5,
-        "σv/√τ": v / result.measured_stress**0.5,
-        "σu/σw": u / w,
-        "σv/σw": v / w,
-        "σu diagnosed": result.sigma_u / u,
-        "σv diagnosed": result.sigma_v / v,
-        "intensity diagnosed": result.turbulence_intensity / result.measured_turbulence_intensity,
-        "ε from gradients over ε from fluxes": result.dissipation / result.observed_dissipation,
-    }
-    rows = []
-    for low, high in ((0.01, 0.05), (0.05, 0.2), (0.2, 0.7), (0.01, 0.7)):
-        chosen = _night(result) & (result.ri > low) & (result.ri < high)
-        medians = [_median(ratio.where(chosen)) for ratio in ratios.values()]
-        rows.append([f"{low} to {high}", int(u.where(chosen).count()), *medians])
-    return _table(["Ri", "Values", *ratios], rows)
 
 
 def _scores(fit: xr.Dataset, when: xr.DataArray, *pairs: tuple[xr.DataArray, ...]) -> list[object]:

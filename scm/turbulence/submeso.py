@@ -12,11 +12,18 @@ from scm import similarity
 from scm.constants import VON_KARMAN
 
 FLAT_LAND = 0.2  # m/s: CASES-99 on weak nights, in records of five minutes
-# These three are our fit to the sonics of CASES-99: see validation/weak_turbulence.py.
-_VERTICAL = 0.3  # σw over `submeso`, far from the ground
-_BLOCKED = 5.0  # m: the height at which the ground halves the variance of w
-_PATCHES = 0.4  # K per m/s: the σθ of the warm and cold patches that meandering brings
 _MEANDERING_TIME = 300.0  # s: slower motions count as the mean wind in such records
+
+
+class Proportions(NamedTuple):
+    """Our fit to the sonics of CASES-99 above Ri = 0.7: see validation/weak_turbulence.py."""
+
+    vertical: float = 0.26  # σw over `submeso`, far from the ground
+    blocked: float = 2.7  # m: the height at which the ground halves the variance of w
+    patches: float = 0.33  # K per m/s: the σθ of the warm and cold air that meandering brings
+
+
+FITTED = Proportions()
 
 
 class Motions(NamedTuple):
@@ -34,7 +41,13 @@ class Motions(NamedTuple):
         return getattr(self, f"sigma_{axis}")
 
 
-def motions(submeso: float, z: np.ndarray, n2: np.ndarray, buoyancy: np.ndarray | float) -> Motions:
+def motions(
+    submeso: float,
+    z: np.ndarray,
+    n2: np.ndarray,
+    buoyancy: np.ndarray | float,
+    fitted: Proportions = FITTED,
+) -> Motions:
     """At the heights z in m, where the squared buoyancy frequency is `n2`; `buoyancy` is g/θ.
 
     The waves' σθ is that of Sorbjan (2008), eq. 11, for their σw. They turn back after a time
@@ -42,7 +55,7 @@ def motions(submeso: float, z: np.ndarray, n2: np.ndarray, buoyancy: np.ndarray 
     """
     stable = np.maximum(n2, 0.0)
     horizontal = np.full(stable.shape, submeso / np.sqrt(2))
-    sigma_w = _VERTICAL * submeso * np.sqrt(z / (z + _BLOCKED)) + np.zeros(stable.shape)
+    sigma_w = fitted.vertical * submeso * np.sqrt(z / (z + fitted.blocked)) + np.zeros(stable.shape)
     with np.errstate(all="ignore"):
         waves = sigma_w / similarity.weak_turbulence_sigma_w(1.0, stable / buoyancy, buoyancy)
         turning = sigma_w / (VON_KARMAN * z)
@@ -50,7 +63,7 @@ def motions(submeso: float, z: np.ndarray, n2: np.ndarray, buoyancy: np.ndarray 
         horizontal,
         horizontal,
         sigma_w,
-        np.sqrt(waves**2 + (_PATCHES * submeso) ** 2),
+        np.sqrt(waves**2 + (fitted.patches * submeso) ** 2),
         _MEANDERING_TIME,
         1 / np.sqrt(stable + turning**2 + _MEANDERING_TIME**-2),
     )

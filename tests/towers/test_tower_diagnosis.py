@@ -16,6 +16,7 @@ from scm.errors import InputError, ModelWarning
 from scm.output.csv_writer import write_csv
 from scm.towers import scores
 from scm.towers.gradients import gradient
+from validation import towers as validation
 
 Z = np.array([2.0, 5, 10, 20, 40])
 BUOYANCY = 9.81 / 290
@@ -149,6 +150,18 @@ def test_a_run_written_as_a_tower_gives_back_its_own_sigmas(tmp_path):
     inside = (run.z_face < run.bl_height).T.values[:, 1:-1]
     for name in ("sigma_w", "sigma_theta", "km", "wtheta"):
         assert_allclose(result[name].values[inside], run[name].values[:, 1:-1][inside], 1e-6, 1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::scm.ModelWarning")
+def test_the_defaults_against_the_sonics_of_cases99(shared_data):
+    result = diagnose(sorted(shared_data.glob("cases99/*.nc")))
+    for name, share in (("sigma_w", 0.7), ("sigma_theta", 0.8)):
+        ratio = validation.night_ratios(result, name)
+        assert_allclose(ratio.median("time"), 1, atol=0.35)
+        assert validation.within_two(ratio) >= share
+        assert_allclose(ratio.where(result.ri > 0.7).median(), 1, atol=0.35)
+    assert 0.8 < validation.neutral_phi(result) < 1.25
+    assert "thermometer at 15 m reads 0.15 K low" in result.faulty_sensors
 
 
 def test_cases99_at_30_m(shared_data):

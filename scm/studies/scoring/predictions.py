@@ -60,6 +60,9 @@ def predicted(result: Result, name: str, reference: Reference) -> np.ndarray:
     if name in USTAR_PROFILES:  # of the mean stress, as a sonic's is
         stress = (_profile(result, part, reference) for part in VECTORS["stress"])
         return np.hypot(*stress) ** 0.5
+    if name == "tke" and reference.is_record and result.case.site.submeso is not None:
+        # A sonic's includes the waves and meandering, which a closure's lacks.
+        return np.sum([_profile(result, f"sigma_{p}", reference) ** 2 for p in "uvw"], axis=0) / 2
     return _profile(result, name, reference)
 
 
