@@ -1,7 +1,7 @@
 """Learn f_m(Ri) and f_h(Ri) as tables on CASES-99: `python -m validation.learning.nights`
 
-It needs ../shared/data. The nights are dealt into three groups, and each group is scored with the
-tables that the other two gave. It takes a few minutes, and draws the tables in output/.
+It needs ../shared/data. The nights are dealt into two groups, and each group is scored with the
+tables that the other gave. It takes a few minutes, and draws the tables in output/.
 """
 
 import warnings
@@ -16,7 +16,7 @@ from scm.plots.style import BLACK, BLUE, save_figure
 from validation.learning.tables import RI
 
 SITE = Path(__file__).parents[1] / "masts" / "cases99.yaml"
-FIT = {"closure.f_m": (0.001, 1), "closure.f_h": (0.001, 1), "closure.longest": (5, 100)}
+FIT = {"closure.f_m": (0.001, 1), "closure.f_h": (0.001, 1)}
 SCORES = ["overall_error", "speed_rmse", "theta_rmse", "ustar_ratio", "sigma_w_within_two"]
 SORBJAN = {
     "f_m": scm.similarity.sorbjan_f_m,
@@ -41,7 +41,7 @@ def draw(parameters):
 
 def main():
     warnings.simplefilter("ignore", scm.ModelWarning)
-    fit = scm.calibrate(SITE, FIT, closure="tables", each="night", smooth=True, leave_out=3)
+    fit = scm.calibrate(SITE, FIT, closure="tables", each="night", smooth=True, leave_out=2)
     print(fit.parameters[["start", "value", "interval_low", "interval_high"]].round(3))
     others = scm.compare(SITE, ["sorbjan", "unified_edmf"], each="night")
     print(pd.concat([one[SCORES].to_dataframe() for one in (*fit.comparisons, others)]).round(2))

@@ -17,9 +17,9 @@ def look_up(ri, table):
 
 
 @scm.closure(regimes=["stable", "neutral"])
-def tables(air, f_m=START, f_h=START, longest=15.0):
-    """Mixing with tables for f_m(Ri) and f_h(Ri)."""
-    neutral = scm.similarity.blackadar_length(air.z, longest) ** 2 * air.shear
+def tables(air, f_m=START, f_h=START):
+    """Mixing with tables for f_m(Ri) and f_h(Ri), and Sorbjan's mixing length."""
+    neutral = scm.similarity.blackadar_length(air.z, 12.0) ** 2 * air.shear
     if air.ri < 0:
         km = neutral * (1 - 16 * air.ri) ** 0.5
         return km, km / 0.9
