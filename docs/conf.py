@@ -24,7 +24,7 @@ SECTIONS = {
     ],
     "Running a case": ["cases", "inputs", "era5", "warnings", "figures"],
     "Studies": ["compare", "sweep", "calibrate", "plugins"],
-    "Observations": ["diagnosis", "observations", "tower_files"],
+    "Observations": ["diagnosis", "tower_files"],
     "The model": [
         *("equations", "numerics", "clouds", "radiation", "land", "turbulence"),
         *("unified", "unified_edmf", "similarity", "gallery", "symbols"),

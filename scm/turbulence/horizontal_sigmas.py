@@ -1,4 +1,4 @@
-"""σu, along the wind at each height, and σv, across it. docs/turbulence.md has the equations.
+"""σu, along the wind at each height, and σv, across it.
 
 At the ground they are the surface layer's published values. Those include wide, flat eddies that
 carry no flux and that no closure's TKE holds, and which die out with height.

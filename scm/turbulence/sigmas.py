@@ -1,4 +1,4 @@
-"""Chooses the method for a run's σw and σθ. docs/turbulence.md has the equations."""
+"""Chooses the method for a run's σw and σθ. docs/turbulence.md describes each."""
 
 from collections.abc import Callable
 

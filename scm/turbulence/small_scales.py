@@ -1,7 +1,6 @@
 """The dissipation rate, and the Lagrangian times and C_T² that follow from it.
 
 All are on (time, face), and of the turbulence alone. `epsilon` is ε.
-docs/turbulence.md has the equations.
 """
 
 import numpy as np

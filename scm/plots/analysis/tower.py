@@ -40,9 +40,9 @@ _DIAGNOSED = (
 _MEASURED = {"color": "0.6", "ms": 3}
 # A panel of one of these names stands for all the panels of that paper.
 PAPERS = {
-    "sorbjan_2012": sorbjan.sorbjan_2012,
-    "sorbjan_2008": sorbjan.sorbjan_2008,
-    "mahrt_vickers_2003": mahrt_vickers.mahrt_vickers_2003,
+    "sorbjan_2012": ("Sorbjan (2012)", sorbjan.sorbjan_2012),
+    "sorbjan_2008": ("Sorbjan (2008)", sorbjan.sorbjan_2008),
+    "mahrt_vickers_2003": ("Mahrt and Vickers (2003)", mahrt_vickers.mahrt_vickers_2003),
 }
 _MOST_TIMES, _MOST_PANELS = 1500, 12
 
@@ -74,7 +74,7 @@ def figure(
     names = chosen_panels(panels, offered, [name for name in usual if name in offered])
     for name in names:
         if name in PAPERS:
-            drawn += PAPERS[name](result, heights)
+            drawn += PAPERS[name][1](result, heights)
         elif name in scoring:
             drawn.append(scoring[name](result))
         elif result.sizes["time"] == 1:
@@ -84,7 +84,7 @@ def figure(
     place = f" at {', '.join(f'{z:g}' for z in heights)} m" if heights else ""
     heading = f"{literal(result.title, 60)}{place}"
     if PAPERS.keys() >= {*names}:
-        return page(drawn, heading)
+        return page(drawn, f"{heading}, against {', '.join(PAPERS[name][0] for name in names)}")
     sigmas = f", σ for Ri ≥ 0 with submeso {submeso:g} m/s" if (submeso := _submeso(result)) else ""
     return page(
         drawn,
