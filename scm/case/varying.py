@@ -1,6 +1,7 @@
 """A quantity that may vary in time, in height, or in both."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -137,7 +138,7 @@ def _table(given: Mapping[str, Any], parameter: Parameter, axes: tuple[str, ...]
     shape = tuple(len(axis) for axis in points.values())
     if len(present) == 2 and (not _is_list(rows) or len(rows) != shape[0]):
         raise ParameterError("values", f"give {shape[0]} lists, one for each time.")
-    parsed = [read_numbers(row, "values", parameter, given.get("units")) for row in rows]
+    parsed = _rows(rows, parameter, given.get("units"))
     for row in parsed:
         if len(row) != shape[-1]:
             raise ParameterError(
@@ -154,6 +155,13 @@ def _table(given: Mapping[str, Any], parameter: Parameter, axes: tuple[str, ...]
             "seconds: for hours, write '24 h'.",
         )
     return Table(time, z, values, repeat)
+
+
+def _rows(rows: Any, parameter: Parameter, units: Any) -> Any:
+    if isinstance(rows, np.ndarray) and rows.ndim == 2:
+        with suppress(ParameterError):  # all at once is quick, but cannot name the row's bad entry
+            return read_numbers(rows.ravel(), "values", parameter, units).reshape(rows.shape)
+    return [read_numbers(row, "values", parameter, units) for row in rows]
 
 
 def _axis(given: Mapping[str, Any], axis: str) -> np.ndarray:

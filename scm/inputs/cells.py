@@ -14,6 +14,7 @@ MISSING_WORDS = frozenset(["", *_GAPS.split(), *_SPREADSHEET_ERRORS.split()])
 _MISSING_NUMBERS = (-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99999, -999999)
 _OTHER_FILLS = (-9999999, -6999, -7999)  # the GABLS archive; Campbell loggers
 _SMALLEST_FILL = 1e20
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(60)])
 # Names that carry their unit.
 IMPLIED_UNITS = {"sknt": "kt", "airtc": "degC", "airtf": "degF"}
 
@@ -84,6 +85,24 @@ def without_fills(values: np.ndarray, also: Iterable[float] = ()) -> np.ndarray:
         fills = np.concatenate([fills, fills.astype(np.float32)])
     numbers[np.isin(numbers, fills) | ~(np.abs(numbers) < _SMALLEST_FILL)] = np.nan
     return numbers
+
+
+def as_typed(values: np.ndarray) -> np.ndarray:
+    """Without the false digits of single precision: 0.1, not 0.10000000149.
+
+    Each gets the fewest digits that give it back, as printing would, which is far slower.
+    """
+    with np.errstate(all="ignore"):
+        single, typed = values.astype(np.float32), values
+        if ((single != values) & np.isfinite(values)).any():
+            return values
+        exponent = np.floor(np.log10(np.abs(values)))
+        exponent = np.where(np.isfinite(exponent), exponent, 0).astype(int)
+        for digits in (9, 8, 7, 6):
+            scale = _POWERS_OF_TEN.take(digits - 1 - exponent, mode="clip")
+            rounded = np.rint(values * scale) / scale
+            typed = np.where(rounded.astype(np.float32) == single, rounded, typed)
+    return typed
 
 
 def split_unit(header: str) -> tuple[str, str | None]:

@@ -3,7 +3,7 @@
 It holds one column, in SI units and under the catalogue's names. A profile is on (time, z), and a
 series on (time). Times are seconds from `attrs["start"]`. Files give each variable times and
 heights of its own, so each has its own axes here too: `gathered` names them, and `picked` gives a
-variable back on plain `time` and `z`, under the name that it has in the file.
+variable back with its axes, under the name that it has in the file.
 
 The other attributes are `duration`, `surface_pressure`, `latitude` and `longitude` where the file
 gives them, and the reader's `warnings`. A variable that a run may not need, and that
@@ -12,7 +12,7 @@ cannot be read, is `unreadable`: the error comes only when it is picked.
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -30,17 +30,11 @@ _NOISE = 1e-4  # kg/kg
 
 def profile(name: Any, time: Any, z: Any, values: Any) -> xr.DataArray:
     """`name` is the file's, for messages."""
-    return _on_axes(name, values, {"time": time, "z": z})
+    return xr.DataArray(values, {"time": time, "z": z}, ("time", "z"), name)
 
 
 def series(name: Any, time: Any, values: Any) -> xr.DataArray:
-    return _on_axes(name, values, {"time": time})
-
-
-def _on_axes(name: Any, values: Any, axes: dict[str, Any], attrs: Any = None) -> xr.DataArray:
-    """Without indexes, which nothing here needs and which would slow each member of a sweep."""
-    coords = xr.Coordinates({dim: (dim, np.asarray(axes[dim])) for dim in axes}, indexes={})
-    return xr.DataArray(values, coords, tuple(axes), name, attrs)
+    return xr.DataArray(values, {"time": time}, ("time",), name)
 
 
 def unreadable(error: InputError) -> xr.DataArray:
@@ -64,21 +58,34 @@ def gathered(variables: Mapping[str, xr.DataArray | None], **attrs: Any) -> xr.D
     return xr.Dataset(contents, attrs=attrs)
 
 
-def picked(data: xr.Dataset, name: str) -> xr.DataArray:
+class Picked(NamedTuple):
+    """One variable as plain arrays. A sweep picks for each member, and DataArrays are too slow."""
+
+    name: str  # in the file, for messages
+    values: np.ndarray
+    time: np.ndarray
+    z: np.ndarray = np.empty(0)  # a series has none
+
+
+def picked(data: xr.Dataset, name: str) -> Picked:
     variable = readable(data, name)
-    axes = {str(dim).partition("_")[0]: data.variables[dim].values for dim in variable.dims}
-    return _on_axes(variable.attrs["columns"], variable.values, axes, variable.attrs)
+    axes = (data.variables[dim].values for dim in variable.dims)
+    return Picked(variable.attrs["columns"], variable.values, *axes)
 
 
-def at_start(variable: xr.DataArray) -> np.ndarray:
+def at_start(variable: Picked | xr.DataArray) -> np.ndarray:
     """A run may start between two of the file's times."""
-    time = variable.time.values
-    return np.apply_along_axis(lambda values: np.interp(0.0, time, values), 0, variable.values)
+    time, values = np.asarray(variable.time), variable.values
+    after = int(np.searchsorted(time, 0.0, "right"))
+    if after in (0, len(time)) or time[after - 1] == 0:
+        return values[max(after - 1, 0)]
+    slope = (values[after] - values[after - 1]) / (time[after] - time[after - 1])
+    return values[after - 1] - slope * time[after - 1]
 
 
-def single(variable: xr.DataArray) -> xr.DataArray:
+def single(values: np.ndarray) -> np.ndarray:
     """Rounded to single precision, which ERA5 has at most. The stored case is then half as long."""
-    return variable.astype(np.float32).astype(float)
+    return values.astype(np.float32).astype(float)
 
 
 def without_noise_below_zero(humidity: xr.DataArray) -> xr.DataArray:

@@ -11,7 +11,7 @@ import xarray as xr
 
 from scm.errors import InputError
 from scm.inputs import variables
-from scm.inputs.cells import name_key, split_unit, unit_text
+from scm.inputs.cells import as_typed, name_key, split_unit, unit_text
 from scm.inputs.netcdf import output_kind
 from scm.inputs.options import Reading
 from scm.inputs.variables import ROW, label_of
@@ -91,10 +91,7 @@ def split_into_series(
 
 def heights_in_metres(variable: xr.DataArray, units: str | None) -> np.ndarray:
     """Heights as they were typed: a 1.1 that was stored in single precision stays 1.1."""
-    heights = variables.numbers(variable)
-    if (heights.astype(np.float32) == heights)[np.isfinite(heights)].all():
-        distinct, rows = np.unique(heights.astype(np.float32), return_inverse=True)
-        heights = distinct.astype(str).astype(float)[rows].reshape(heights.shape)
+    heights = as_typed(variables.numbers(variable))
     try:
         return convert(heights, units or variables.units_of(variable) or "m", "m")
     except ValueError as error:

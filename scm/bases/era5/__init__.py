@@ -44,7 +44,7 @@ def era5_case(base: BaseFiles, draft: CaseDraft) -> None:
     draft.left_out |= draft.ignored & {"moisture", "surface_model"}
     draft.former_soil = keys.get("initial.soil_temperature")
     depth = picked(data, "bl_height")
-    deepest = depth[: Span(keys["start"], keys["duration"]).count(depth.time.values)].max()
+    deepest = depth.values[: Span(keys["start"], keys["duration"]).count(depth.time)].max()
     gridded.complete(
         draft, Tables(draft, base.name, data, keys), max(float(deepest), LOWEST_FREE_AIR)
     )

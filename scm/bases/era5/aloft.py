@@ -5,7 +5,7 @@ import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
 from scm.bases.gridded.keys import state
-from scm.inputs.forcing import HOUR, picked, profile
+from scm.inputs.forcing import HOUR, Picked, picked
 
 LOWEST_FREE_AIR, _NUDGING_RAMP = 300.0, 200.0  # m
 _HALF_DAY, _LONGEST_FREE = 12 * HOUR, 72 * HOUR
@@ -15,19 +15,19 @@ _PLACING = ("above", "rate", "target")
 def _free_air_height(data: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Times, and at each the top of ERA5's deepest boundary layer within half a day, in m."""
     depth = picked(data, "bl_height")
-    time, values = depth.time.values, depth.values
+    time, values = depth.time, depth.values
     deepest = [values[np.abs(time - now) <= _HALF_DAY].max() for now in time]
     return time, np.maximum(deepest, LOWEST_FREE_AIR)
 
 
-def wind_above_the_layer(data: xr.Dataset) -> dict[str, xr.DataArray]:
+def wind_above_the_layer(data: xr.Dataset) -> dict[str, Picked]:
     """As the geostrophic wind, held constant down to the ground."""
     (time, heights), keys = _free_air_height(data), {}
     for name in "uv":
         wind = picked(data, name)
-        z, rows = wind.z.values, zip(heights, wind.values, strict=False)
+        z, rows = wind.z, zip(heights, wind.values, strict=False)
         held = [np.interp(np.maximum(z, height), z, row) for height, row in rows]
-        keys[f"forcing.geostrophic_{name}"] = profile(name, time, z, held)
+        keys[f"forcing.geostrophic_{name}"] = Picked(name, np.array(held), time, z)
     return keys
 
 

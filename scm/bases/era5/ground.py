@@ -12,7 +12,7 @@ from scm.constants import REFERENCE_PRESSURE, ZERO_CELSIUS
 from scm.errors import InputError
 from scm.inputs.era5 import download
 from scm.inputs.era5.names import HOURLY
-from scm.inputs.forcing import HOUR, at_start, picked, single
+from scm.inputs.forcing import HOUR, Picked, at_start, picked, single
 from scm.radiation.sun import clear_sky_transmission, days_since_j2000, sun_position
 from scm.surface.presets import PRESETS
 
@@ -63,13 +63,13 @@ class Ground:
     def _has(self, name: str) -> bool:
         return name in self._data
 
-    def _series(self, name: str, factor: float = 1.0) -> xr.DataArray | None:
+    def _series(self, name: str, factor: float = 1.0) -> Picked | None:
         if name not in self._data:
             return None
-        series = single(picked(self._data, name) * factor)
+        series = picked(self._data, name)
         if series.name in HOURLY and np.diff(series.time).max() > HOUR:
-            self.notes.append(_missing_hours(self._data, series.time.values))
-        return series
+            self.notes.append(_missing_hours(self._data, series.time))
+        return series._replace(values=single(series.values * factor))
 
     def _at_start(self, name: str) -> float:
         """NaN if no file has it."""
@@ -99,7 +99,7 @@ class Ground:
         skin = self._has("surface_temperature")
         temperature = self._series("surface_temperature" if skin else "sea_temperature")
         assert temperature is not None
-        if temperature.min() < _SEA_ICE and not self._gives("z0m"):
+        if temperature.values.min() < _SEA_ICE and not self._gives("z0m"):
             advice = "" if skin else f" The ice's own temperature needs {download('skt')}."
             self.notes.append(
                 "the water may be frozen, but has the roughness of waves. "
@@ -173,8 +173,8 @@ class Ground:
             "confirm or change that, give surface.land."
         )
         names = [name for name in ("heat_flux", "latent_heat_flux") if self._has(name)]
-        names = [name for name in names if "fault" not in self._data[name].attrs]
-        means = [float(self._data[name].clip(min=0).mean()) for name in names]
+        names = [name for name in names if "fault" not in self._data.variables[name].attrs]
+        means = [picked(self._data, name).values.clip(min=0).mean() for name in names]
         if len(means) == 2 and not snow and means[0] > max(2 * means[1], _WEAK_HEATING):
             text += " ERA5's ground is much drier than that: give surface.land.soil_water."
         if "heat_flux" in names and (len(names) == 2 or not self._humid):
@@ -190,7 +190,7 @@ class Ground:
         mean = None
         if self._has("temperature_2m"):
             air = picked(self._data, "temperature_2m")
-            mean = round(float(air[air.time < 24 * HOUR].mean()), 2)
+            mean = round(float(air.values[air.time < 24 * HOUR].mean()), 2)
         if not (snow or self.lacks):
             self.notes.append(
                 f"the soil starts at the {'daily mean ' * bool(mean)}temperature of the air. "

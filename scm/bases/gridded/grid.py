@@ -4,13 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from scm.bases.case_draft import KEPT_HEIGHT, CaseDraft
 from scm.case.varying import corners, sample
 from scm.case.varying_keys import largest_value
 from scm.constants import GRAVITY
-from scm.inputs.forcing import series
+from scm.inputs.forcing import Picked
 from scm.thermodynamics import exner, heat_flux_per_wtheta
 
 _LEVELS, _CLOUDY_LEVELS = 128, 192  # a cloud's top is sharp, and high up
@@ -59,7 +58,7 @@ def _ends(keys: dict[str, Any]) -> list[float]:
     return [
         float(value.z[-1])
         for key, value in keys.items()
-        if isinstance(value, xr.DataArray) and value.sizes.get("z", 0) > 1 and "nudging" not in key
+        if isinstance(value, Picked) and len(value.z) > 1 and "nudging" not in key
         if key.startswith(("initial", "forcing.geostrophic")) or value.values[:, -1].any()
     ]
 
@@ -71,7 +70,7 @@ def _with_users_heating(draft: CaseDraft, keys: dict[str, Any]) -> dict[str, Any
             time = corners([given], keys["duration"])
             values = np.broadcast_to(sample(given, time, np.zeros(1)), (len(time), 1))
             others = {other: keys[other] for other in keys.keys() - _HEATING}
-            return others | {key: series(key, time, values[:, 0])}
+            return others | {key: Picked(key, values[:, 0], time)}
     return keys
 
 
@@ -79,8 +78,9 @@ def deepest_layer(keys: dict[str, Any]) -> float:
     """Where the bulk Richardson number above the warmest mixed layer becomes critical, in m."""
     spacing = 10.0
     z = np.arange(spacing, KEPT_HEIGHT, spacing)
-    first = keys["initial.theta"][0].dropna("z")
-    theta = np.maximum.accumulate(np.interp(z, first.z, first))
+    first = keys["initial.theta"]
+    known = ~np.isnan(first.values[0])
+    theta = np.maximum.accumulate(np.interp(z, first.z[known], first.values[0, known]))
     pressure, duration = keys["site.surface_pressure"], keys["duration"]
     warmest = theta[0]
     # Radiation cools the air, and so in effect warms a surface whose temperature is held.

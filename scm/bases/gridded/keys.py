@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from scm.inputs.forcing import at_start, picked, profile
+from scm.inputs.forcing import Picked, at_start, picked, readable
 
 NUDGING_TIME = 3 * 3600.0  # s, towards a reanalysis
 FIELDS = ("u", "v", "theta", "q")
@@ -25,14 +25,14 @@ _SURFACE = {
 }
 
 
-def state(data: xr.Dataset) -> dict[str, xr.DataArray]:
+def state(data: xr.Dataset) -> dict[str, Picked]:
     """The wind, θ and, in humid air, q."""
     names = {field: field if field in data else _CONSERVED.get(field) for field in FIELDS}
     return {field: picked(data, name) for field, name in names.items() if name and name in data}
 
 
-def initial(variable: xr.DataArray) -> xr.DataArray:
-    return profile(variable.name, [0.0], variable.z.values, at_start(variable)[None])
+def initial(variable: Picked) -> Picked:
+    return variable._replace(time=np.zeros(1), values=at_start(variable)[None])
 
 
 def air_keys(data: xr.Dataset) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def air_keys(data: xr.Dataset) -> dict[str, Any]:
     keys |= {f"initial.{name}": initial(variable) for name, variable in first.items()}
     keys |= {f"forcing.{key}": picked(data, name) for name, key in _FORCING.items() if name in data}
     for field in FIELDS:
-        attrs = data[f"{field}_target"].attrs if f"{field}_target" in data else {}
+        attrs = data.variables[f"{field}_target"].attrs if f"{field}_target" in data else {}
         for key in attrs.keys() & {"timescale", "above"}:
             keys[f"forcing.nudging.{field}.{key}"] = attrs[key]
     return keys
@@ -68,7 +68,7 @@ def soil(data: xr.Dataset) -> dict[str, np.ndarray] | float | None:
     """`initial.soil_temperature`, if the file gives it."""
     if "soil_temperature" not in data:
         return None
-    layers = picked(data, "soil_temperature")
+    layers = readable(data, "soil_temperature")
     if len(layers) == 1:
         return layers.item()
-    return {"depth": layers.depth.values, "values": layers.values}
+    return {"depth": data.variables[layers.dims[0]].values, "values": layers.values}

@@ -11,7 +11,8 @@ from scm.bases.gridded.keys import initial
 from scm.case.checks import LOWEST_START
 from scm.case.limits import MAX_CASE_VALUES
 from scm.case.overrides import apply_overrides
-from scm.inputs.forcing import picked
+from scm.inputs.cells import as_typed
+from scm.inputs.forcing import Picked, picked
 
 _SAME_TIME = 1.0  # s by which a series may miss an end of the run without comment
 _LAPSE_DEPTH = 500.0  # m at the top of a θ profile, whose gradient continues it
@@ -32,7 +33,7 @@ class Tables:
                 node = nested
                 for parent in parents:
                     node = node.setdefault(parent, {})
-                node[leaf] = self._table(key, value) if isinstance(value, xr.DataArray) else value
+                node[leaf] = self._table(key, value) if isinstance(value, Picked) else value
         draft.start_from(nested)
 
     def is_the_files(self, key: str) -> bool:
@@ -44,7 +45,7 @@ class Tables:
             return all(given.get(part) is made.get(part) for part in ("time", "z", "values"))
         return given is made
 
-    def put(self, key: str, variable: xr.DataArray, in_place_of: str | None = None) -> None:
+    def put(self, key: str, variable: Picked, in_place_of: str | None = None) -> None:
         changes = {in_place_of: None} if in_place_of else {}
         self._draft.data = apply_overrides(
             self._draft.data, changes | {key: self._table(key, variable)}
@@ -57,19 +58,19 @@ class Tables:
             for name, clear in {"theta_l": "theta", "q_total": "q"}.items():
                 self.put(f"initial.{name}", initial(picked(self._data, name)), f"initial.{clear}")
 
-    def _table(self, key: str, variable: xr.DataArray) -> Any:
+    def _table(self, key: str, variable: Picked) -> Any:
         """As a case file would give it, without the axes along which it is constant."""
         values = variable.values
         axes: dict[str, np.ndarray] = {}
-        for dim in variable.dims:
+        for axis in ("time", "z")[: values.ndim]:
             first = values.take([0], axis=len(axes))
             if values.shape != first.shape and (values != first).any():
-                axes[str(dim)] = variable[dim].values
+                axes[axis] = getattr(variable, axis)
             else:
                 values = first.squeeze(len(axes))
-        table = axes | {"values": values} if axes else short(values).item()
+        table = axes | {"values": values} if axes else as_typed(values).item()
         self._draft.places[key] = f"{self._name}, variable {variable.name}"
-        self._made[key] = str(variable.name), table
+        self._made[key] = variable.name, table
         return dict(table) if axes else table
 
     def fit(self) -> None:
@@ -84,9 +85,9 @@ class Tables:
         for key, table in tables.items():
             crowded = size > 0.9 * MAX_CASE_VALUES and key.startswith("forcing.")
             table |= _cut(table, lid if crowded else draft.kept_height)
-            table["values"] = short(table["values"])
+            table["values"] = as_typed(table["values"])
             if "z" in table:
-                table["z"] = short(table["z"])
+                table["z"] = as_typed(table["z"])
             for reason in (*self._hold_in_time(table), *self._hold_in_height(key, table, lid)):
                 held.setdefault(reason, []).append(self._made[key][0])
         draft.warnings += [
@@ -157,11 +158,3 @@ def _hold(table: dict[str, Any], axis: str, point: float) -> None:
     indices = np.insert(indices, position, min(position, indices[-1]))
     table[axis] = np.insert(table[axis], position, point)
     table["values"] = np.take(table["values"], indices, axis=0 if axis == "time" else -1)
-
-
-def short(values: np.ndarray) -> np.ndarray:
-    """Without the false digits of single precision: 0.1, not 0.10000000149."""
-    single = values.astype(np.float32)
-    if values.size < 1e5 and (single == values).all():
-        return single.astype(str).astype(float)
-    return values

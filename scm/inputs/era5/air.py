@@ -150,7 +150,7 @@ class Air:
                 f"{name} cannot be found around the place, since values are missing or below the "
                 "ground. Download the pressure levels from 1000 to 300 hPa, for every day."
             )
-        return single(profile(name, self.time[: len(rows)], self.z, np.array(rows)))
+        return profile(name, self.time[: len(rows)], self.z, single(np.array(rows)))
 
     def column(self) -> dict[str, xr.DataArray]:
         """The state at the grid point nearest the place, down to any values at 2 and 10 m."""
