@@ -25,7 +25,8 @@ from scm.radiation.sun import DAY
 
 MAX_GAP = 3600.0  # s
 _TOP, _LEVELS = 1500.0, 48
-_FINEST, _CELL_PER_ROUGHNESS = 1.0, 20  # the lowest cell in m, and in roughness lengths
+# The lowest cell is 1 m deep; less under a short mast, and more over rough ground.
+_FINEST, _CELLS_PER_MAST, _CELL_PER_ROUGHNESS = 1.0, 40, 20
 _SUBMESO = 0.2  # m/s, as at flat sites
 _CONVECTIVE = 0.2  # K by which θ falls with height along the mast
 
@@ -155,8 +156,9 @@ def _grid(window: Window, roughness: float, draft: CaseDraft) -> tuple[dict[str,
     """Its keys, and its faces once the user's keys are set over them."""
     own = {key: value for key in Grid.model_fields if (value := draft.said(f"grid.{key}"))}
     z = window.record.z.values
-    # The centre of the lowest cell lies below the lowest sensor.
-    first = max(min(max(_FINEST, _CELL_PER_ROUGHNESS * roughness), 1.5 * z[0]), 4 * roughness)
+    first = max(min(_FINEST, z[-1] / _CELLS_PER_MAST), _CELL_PER_ROUGHNESS * roughness)
+    # Its centre lies below the lowest sensor, if the roughness allows.
+    first = max(min(first, 1.5 * z[0]), 4 * roughness)
     keys = {"top": max(_TOP, 3 * z[-1]), "levels": _LEVELS} | own
     if first * keys["levels"] < keys["top"]:
         keys.setdefault("first_spacing", first)
