@@ -250,6 +250,11 @@ def test_what_is_missing_is_named(keys):
     lone = mast_table().drop(columns=[f"T_{z}m (K)" for z in HEIGHTS[1:]])
     with pytest.raises(InputError, match="thermometers at two heights"):
         scm.load_case(keys(lone))
+    undated = mast_table().assign(time=1800.0 * np.arange(240))
+    with pytest.raises(InputError, match="has no dates"):
+        scm.load_case(keys(undated))
+    dated = {"columns": {"time": {"quantity": "time", "units": "seconds since 2021-06-01 12:00Z"}}}
+    assert scm.load_case(keys(undated, layout=dated)).start == scm.load_case(keys()).start
     local = mast_table().assign(time=lambda table: table.time.dt.tz_localize(None))
     with pytest.warns(ModelWarning, match="states no time zone"):
         scm.load_case(keys(local))

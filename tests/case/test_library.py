@@ -120,3 +120,13 @@ def test_page_of_keys_is_current():
     table = runpy.run_path(str(ROOT / "docs/generate_keys.py"))["keys_page"]()
     page = (ROOT / "docs/keys.md").read_text(encoding="utf-8")
     assert table == page, "run `python docs/generate_keys.py`"
+
+
+@pytest.mark.filterwarnings("error")
+def test_gabls4_night_is_as_shallow_as_its_les():
+    """Couvreux et al. (2020): six LES have h of 14.5-19.5 m and H of -5 to -14 W/m² at 17 UTC."""
+    hour = scm.run(scm.load_case("gabls4_night", {"closure": "unified"})).sel(
+        time="2009-12-11 17:00"
+    )
+    assert 14.5 < hour.bl_height < 1.2 * 19.5
+    assert -14 < hour.surface_heat_flux < -5

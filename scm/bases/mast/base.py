@@ -157,8 +157,8 @@ def _grid(window: Window, roughness: float, draft: CaseDraft) -> tuple[dict[str,
     own = {key: value for key in Grid.model_fields if (value := draft.said(f"grid.{key}"))}
     z = window.record.z.values
     first = max(min(_FINEST, z[-1] / _CELLS_PER_MAST), _CELL_PER_ROUGHNESS * roughness)
-    # Its centre lies below the lowest sensor, if the roughness allows.
-    first = max(min(first, 1.5 * z[0]), 4 * roughness)
+    # Its centre lies below the lowest sensor, and it spans little of the mast, if z0 allows.
+    first = max(min(first, 1.5 * z[0], z[-1] / 10), 4 * roughness)
     keys = {"top": max(_TOP, 3 * z[-1]), "levels": _LEVELS} | own
     if first * keys["levels"] < keys["top"]:
         keys.setdefault("first_spacing", first)

@@ -57,10 +57,13 @@ def read_record(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* is impossible for ")
         tower = read_mast(paths, layout, _WANTED)
-    if tower.time.dtype.kind != "M" or len(tower.time) < 2:
+    if len(tower.time) < 2:
+        raise InputError(f"{tower.attrs['observations']} has one record. Give hours of them.")
+    if tower.time.dtype.kind != "M":
         raise InputError(
             f"{tower.attrs['observations']} has no dates, so its nights are not known. Say when "
-            "its times begin, as in `layout: {columns: {time: {units: seconds since 2024-05-31}}}`."
+            "its times begin, as in `layout: {columns: {NAME: {quantity: time, units: seconds "
+            "since 2024-05-31 18:00}}}`."
         )
     tower = screened(tower)
     if "surface_temperature" not in tower and "longwave_up" in tower:
