@@ -33,6 +33,7 @@ class Search(NamedTuple):
     scouts: int = 8  # for each parameter
     tolerance: float = 1e-7  # the relative fall of the cost at which to stop
     scouted: Any = slice(None)  # the parameters in which the starts differ
+    cases: Sequence[int] = ()  # the number of the case that each series is from
     # The cost is multiplied by one plus the sum of the squares of these.
     penalties: Callable[[np.ndarray], np.ndarray] = lambda _: np.empty(0)
 
@@ -66,7 +67,8 @@ class Estimate(NamedTuple):
     scans: list[Scan]
     singular: bool  # whether the fit is not unique
     series: list[np.ndarray]  # the residuals at `position`
-    jacobian: np.ndarray  # their slopes, on (residual, parameter)
+    counts: np.ndarray  # the independent values that each series is worth
+    jacobian: np.ndarray  # the slopes, on (residual, parameter)
 
 
 def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = None) -> Estimate:
@@ -89,7 +91,8 @@ def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = No
     jacobian = _jacobian(vectors, best.end, search.steps(best.end))[:count]
     at_bound = np.minimum(best.end, 1 - best.end) < _AT_BOUND
     free = ~at_bound & jacobian.any(axis=0)
-    deviation, correlation, rises = uncertainty.linearised(series, jacobian, free)
+    counts = uncertainty.independent_counts(series, jacobian[:, free], search.cases)
+    deviation, correlation, rises = uncertainty.linearised(series, counts, jacobian, free)
     deviation[~free] = 0.0  # only their scans say how far these could move
     scans = []
     for k, along in enumerate(np.split(costs, np.cumsum([len(line) for line in lines])[:-1])):
@@ -108,6 +111,7 @@ def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = No
         scans,
         uncertainty.is_singular(jacobian[:, free]),
         series,
+        counts,
         jacobian,
     )
 

@@ -10,24 +10,24 @@ weight on their small wiggles: on GABLS1 that gives narrow intervals that exclud
 
 import numpy as np
 
-from scm.studies.calibration.uncertainty import SPARE_VALUES, independent_values, squares
+from scm.studies.calibration.uncertainty import SPARE_VALUES, squares
 
 _SOLVER_NOISE = 1e-3  # the overall error below which runs cannot be told apart
 
 
 class Likelihood:
-    def __init__(self, best: list[np.ndarray]) -> None:
-        """The residuals of the best fit show how alike neighbouring errors are."""
-        self.counts = np.array([independent_values(part) for part in best])
+    def __init__(self, best: list[np.ndarray], counts: np.ndarray) -> None:
+        """From the residuals of the best fit, and the independent values that each is worth."""
+        self._counts = counts
         # A lone value, such as u*, may be met by chance. Its error is at least the usual one.
         lone = np.array([part.size <= SPARE_VALUES for part in best])
         self._least = _SOLVER_NOISE**2 / len(best) + lone * squares(best).mean()
 
     def log(self, series: list[np.ndarray]) -> float:
         """But for a constant."""
-        return -0.5 * float(self.counts @ np.log(squares(series) + self._least))
+        return -0.5 * float(self._counts @ np.log(squares(series) + self._least))
 
     def curvature(self, series: list[np.ndarray], jacobian: np.ndarray) -> np.ndarray:
         """The inverse covariance of the parameters, if the model were linear in them."""
-        weights = self.counts / (squares(series) + self._least)
+        weights = self._counts / (squares(series) + self._least)
         return (jacobian.T * np.repeat(weights, [part.size for part in series])) @ jacobian

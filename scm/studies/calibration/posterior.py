@@ -87,7 +87,7 @@ def posterior_of(
 ) -> Posterior | None:
     """None if Ctrl-C came before there were any draws to speak of."""
     assert plan.sampling is not None
-    likelihood, (draws, seed) = Likelihood(estimate.series), plan.sampling
+    likelihood, (draws, seed) = Likelihood(estimate.series, estimate.counts), plan.sampling
     bends = np.array([plan.penalties(axis) for axis in np.eye(len(plan.free))]) / _USUAL_BEND
     curvature = likelihood.curvature(estimate.series, estimate.jacobian) + bends @ bends.T
     # Any change to the cases, the references or the code would show in the fit's numbers.
@@ -100,7 +100,7 @@ def posterior_of(
         return None
     cautions = _cautions(plan, chains, density)
     dataset = _dataset(plan, chains, estimate.position)
-    dataset.attrs["independent_values"] = likelihood.counts.sum()
+    dataset.attrs["independent_values"] = estimate.counts.sum()
     dataset.attrs["warnings"] = "\n".join(cautions)
     return Posterior(chains, dataset, _bands(plan, runner, chains), cautions)
 

@@ -21,7 +21,7 @@ from scm.studies.scoring.scores import Scorer
 Found = TypeVar("Found")
 
 _SEARCH_TOLERANCE = 1e-4  # of the solver, to keep its noise out of small differences
-# Many cases are too dear for that. They step over the noise instead, by this share of each value.
+# Many runs are too dear for that. They step over the noise instead, by this share of each value.
 _COARSE_STEP = 0.04
 _MOST_REMEMBERED = 100_000_000  # bytes
 
@@ -116,8 +116,9 @@ class Trials:
         without: Collection[str] = (),
     ) -> Found:
         plan, free = self.plan, self.plan.free
+        cases = [k for k, pair in enumerate(plan.pairs) for _ in pair.scorer.residual_points]
         # A table of random entries is no closure, so every search starts from the table as given.
-        search = Search(scouted=~free.in_table, penalties=plan.penalties)
+        search = Search(scouted=~free.in_table, cases=cases, penalties=plan.penalties)
         if free.in_table.any():  # some entry is always so weakly held that it would creep for long
             search = search._replace(tolerance=1e-3)
         if plan.coarse:

@@ -3,7 +3,10 @@
 A series holds the residuals of one quantity in one case, on time, height or both. A gap is a zero.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy.linalg import pinvh
 
 INTERVAL = [0.05, 0.5, 0.95]  # the quantiles of every interval and band, with the median
 INTERVAL_WORDS = "90 % interval"
@@ -33,16 +36,36 @@ def _correlation_length(series: np.ndarray, axis: int) -> float:
     return 1 + 2 * float(correlation[np.logical_and.accumulate(correlation > 1e-12)].sum())
 
 
+def independent_counts(
+    series: list[np.ndarray], jacobian: np.ndarray, cases: Sequence[int]
+) -> np.ndarray:
+    """`independent_values` of each series, reduced if their `cases` pull the parameters apart.
+
+    On one night, the errors of the fluxes and the σ tend to share a cause. The slopes of the cases'
+    costs then scatter more than independent series would explain. The ratio is that of the
+    cluster-robust covariance to the usual one, as a mean over the parameters' directions.
+    """
+    counts, sizes = np.array([independent_values(part) for part in series]), _sizes(series)
+    if len(set(cases)) < 2 or not jacobian.any():
+        return counts
+    pulls = np.zeros((max(cases) + 1, jacobian.shape[1]))
+    np.add.at(pulls, np.repeat(cases, sizes), jacobian * np.concatenate(series, axis=None)[:, None])
+    found = len(pulls) * np.atleast_2d(np.cov(pulls.T))
+    expected = (jacobian.T * np.repeat(squares(series) / counts, sizes)) @ jacobian
+    inverse, rank = pinvh(expected, rtol=1 / _SINGULAR, return_rank=True)
+    return counts / max(np.trace(inverse @ found) / max(rank, 1), 1.0)
+
+
 def linearised(
-    series: list[np.ndarray], jacobian: np.ndarray, free: np.ndarray
+    series: list[np.ndarray], counts: np.ndarray, jacobian: np.ndarray, free: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The deviations, their correlation, and the rise of the cost at one deviation of each alone.
 
     Each series of residuals has a variance of its own, so the covariance is A⁻¹ JᵀVJ A⁻¹, with the
     Jacobian J, A = JᵀJ and the variances V. Only the `free` parameters have a deviation.
     """
-    counts, parameters = [independent_values(part) for part in series], jacobian.shape[1]
-    variances = np.repeat(squares(series) / counts, [part.size for part in series])
+    parameters = jacobian.shape[1]
+    variances = np.repeat(squares(series) / counts, _sizes(series))
     # The fit has taken some of the scatter away: one independent value's for each parameter.
     spare = max(sum(counts) - parameters, SPARE_VALUES)
     enough = count_of_values(series) >= parameters + SPARE_VALUES
@@ -62,6 +85,10 @@ def linearised(
 def squares(series: list[np.ndarray]) -> np.ndarray:
     """The sum of the squares of each."""
     return np.array([np.vdot(part, part) for part in series])
+
+
+def _sizes(series: list[np.ndarray]) -> list[int]:
+    return [part.size for part in series]
 
 
 def count_of_values(series: list[np.ndarray]) -> int:

@@ -8,6 +8,7 @@ from scipy.optimize import curve_fit
 from scipy.signal import lfilter
 
 import scm
+from scm.studies.calibration.least_squares import Search
 
 LENGTH, MOMENTUM, HEAT, PRANDTL = (
     f"closure.{name}"
@@ -87,6 +88,18 @@ def test_uncertainty_allows_for_correlated_errors():
     data = 0.5 + lfilter([0.01], [1, -0.8], np.random.default_rng(1).normal(size=20_000))
     estimate = minimise(lambda p: [p[0] - data], np.array([0.2]))
     assert estimate.deviation[0] == pytest.approx(0.01 / 0.2 / 20_000**0.5, rel=0.05)
+
+
+def test_uncertainty_allows_for_errors_that_the_quantities_of_a_case_share():
+    """Expected: 30 nights with a bias each give the standard error of 30 values, not of 150."""
+    biases = np.random.default_rng(1).normal(0.5, 0.05, 30)
+
+    def residuals(p):
+        return [np.full(10, p[0] - bias) for bias in biases for _ in range(5)]
+
+    search = Search(cases=np.arange(30).repeat(5).tolist())
+    deviation = minimise(residuals, np.array([0.2]), search).deviation[0]
+    assert deviation == pytest.approx(biases.std(ddof=1) / 30**0.5, rel=0.05)
 
 
 def test_search_survives_noise_and_failures():

@@ -61,7 +61,7 @@ def test_ysu_leaves_its_false_minimum(scm_command):
     plugin = ["--plugin", INPUTS / "ysu.py", "--closure", "ysu"]
     assert scm_command("calibrate", *plugin, *words.split())[0] == 0
     ent = pd.read_csv("out/parameters.csv", index_col="key").loc["closure.ent"]
-    assert abs(ent["value"] - 0.15) < min(ent["uncertainty"], 0.04)
+    assert abs(ent["value"] - 0.15) < 0.04 and ent.interval_low < 0.15 < ent.interval_high
     scans = pd.read_csv("out/scans.csv")
     assert scans.error.min() < 2.145
     assert scans.value[scans.key == "closure.ent"].iloc[[0, -1]].tolist() == [0.05, 0.4]
