@@ -64,6 +64,15 @@ def test_the_roughness_is_that_of_the_log_law(keys, dropped):
     assert case.surface.z0m == pytest.approx(Z0, rel=0.05)
 
 
+def test_mixed_layers_do_not_pass_for_smooth_ground(keys):
+    table = mast_table().drop(columns="ustar_10m (m/s)")
+    day = table.time.dt.hour.between(7, 16)
+    for z in HEIGHTS:
+        table.loc[day, f"speed_{z}m (m/s)"] = table["speed_60m (m/s)"] - 0.1 * np.log(60 / z)
+        table.loc[day, f"T_{z}m (K)"] = table["T_2m (K)"] - 0.0099 * (z - 2)
+    assert scm.load_case(keys(table)).surface.z0m == pytest.approx(Z0, rel=0.05)
+
+
 def test_a_calm_record_asks_for_the_roughness(keys):
     table = mast_table()
     table[[f"speed_{z}m (m/s)" for z in HEIGHTS]] = np.linspace(0.01, 0.05, 5)
