@@ -311,3 +311,30 @@ def test_the_raw_files_of_cases99(shared_data):
     record = base_record(case._recipe)
     assert 0.015 < case.surface.z0m < 0.036 and record.ustar.max() < 1.2
     assert record.shortwave_down.sel(time="1999-10-06 18:15").isnull()  # it reads 0 at noon
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "sensor"),
+    [
+        ("speed_60m (m/s)", 0.0, "speed at 60 m"),
+        ("direction_60m (deg)", 0.0, "direction at 60 m"),
+        ("T_60m (K)", 288.0, "temperature at 60 m"),
+        ("T_skin (K)", 284.0, "surface_temperature"),
+    ],
+)
+def test_a_stuck_sensor_is_named_and_drives_nothing(keys, column, value, sensor):
+    table = mast_table()
+    table.loc[hours(table, "18:00", "23:30"), column] = np.nan
+    without = scm.load_case(keys(table) | NIGHT)
+    case = scm.load_case(keys(table.fillna(value)) | NIGHT)
+    assert f"stuck: {sensor};" in case.description and "stuck" not in without.description
+    assert (case.forcing, case.surface) == (without.forcing, without.surface)
+
+
+def test_a_turned_vane_is_refused_until_it_is_left_out(keys):
+    table = mast_table()
+    table["direction_60m (deg)"] -= 180
+    with pytest.raises(InputError, match=r"at 40 and 60 m mostly differ by over 178°.*exclude"):
+        scm.load_case(keys(table))
+    case = scm.load_case(keys(table, layout={"exclude": ["direction_60m"]}))
+    assert case.forcing.target_wind.z == 60 and case.forcing.target_wind.u.values.min() > 0

@@ -13,6 +13,7 @@ from scm.bases.mast import air, ground
 from scm.bases.mast.radiation import add_radiation
 from scm.bases.mast.record import read_record
 from scm.bases.mast.roughness import roughness
+from scm.bases.mast.screening import check_vanes
 from scm.bases.mast.splitting import SHORTEST, Period, extent, split
 from scm.bases.mast.window import PeriodError, Window
 from scm.bases.records import setting
@@ -82,6 +83,7 @@ def _with_roughness(paths: Sequence[Path], layout: Any, pressure: float | None) 
                 "See `scm inspect`, and name yours in a `layout` beside `file`."
             )
         record.attrs[f"highest_{name}"] = float(heights[-1])
+    check_vanes(record)
     z0m, z0h = roughness(record)
     return record.assign_attrs(z0m=z0m, z0h=z0h)
 
@@ -146,6 +148,8 @@ def _complete(window: Window, notes: list[str], draft: CaseDraft) -> None:
         notes.append("wind from the west, for want of a vane")
     if nudged_from := draft.value("forcing.nudging.theta.above"):
         notes.append(f"air nudged above {nudged_from:g} m")
+    if stuck := window.record.attrs["stuck"]:
+        notes.append(f"left out while stuck: {stuck}")
     draft.chosen = "; ".join([*notes, f"{window.record.attrs['spikes']} spikes screened"])
     draft.set_default("description", draft.chosen)
     draft.set_default("closure.name", "unified_edmf")

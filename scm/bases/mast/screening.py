@@ -1,9 +1,12 @@
-"""Finding the spikes in a mast's records, before they are averaged."""
+"""Finding the spikes and the stuck sensors in a mast's records, before they are averaged."""
+
+from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
+from scm.errors import InputError, some_of
 from scm.inputs.clock import time_step
 
 _WIND = ("u", "v", "speed")
@@ -28,10 +31,20 @@ _NEIGHBOURS = 3  # on either side in time
 _DEVIATIONS = 8.0  # times the neighbours' median departure, about five standard deviations
 # No jet is this much faster, in m/s, than the levels on both sides, with this shear in 1/s.
 _LONE_SPEED, _LONE_SHEAR = 2.0, 0.15
+_CAN_STICK = (*_WIND, "direction", "temperature", "theta", "surface_temperature", "longwave_up")
+# Under a steady overcast, a thermometer that reads tenths of a degree can rest for over 4 hours.
+_STUCK_FOR, _COARSELY_STUCK_FOR = np.timedelta64(3, "h"), np.timedelta64(12, "h")
+_FEWEST = 6  # records that can show a lasting fault
+_STALLED = 1.0  # m/s; a cup at rest reads its offset, which is less
+_WINDY, _MOST_VEER = 4.0, 45.0  # in m/s; and the usual angle between two levels in such a wind
 
 
 def screened(tower: xr.Dataset) -> xr.Dataset:
-    """A copy with gaps in place of the spikes. The attribute `spikes` counts the values lost."""
+    """A copy with gaps in place of the faulty values.
+
+    The attribute `spikes` counts those lost as spikes, and `stuck` names the sensors that stuck.
+    """
+    tower = _without_stuck(tower)
     slowness = np.sqrt(max(time_step(tower.time.values) / _TEN_MINUTES, 1.0))
     spikes = {
         name: _spikes_in_time(tower[name].values, slowness * least)
@@ -54,6 +67,53 @@ def screened(tower: xr.Dataset) -> xr.Dataset:
     clean = tower.assign({name: tower[name].where(~found) for name, found in spikes.items()})
     count = int(sum(found.sum() for found in spikes.values()))
     return clean.assign_attrs(spikes=count + tower.attrs.get("impossible", 0))
+
+
+def check_vanes(record: xr.Dataset) -> None:
+    """A vane that is turned on its boom would drive a run with a shear that is not there."""
+    if "u" not in record:
+        return
+    wind = (record.u + 1j * record.v).where(record.speed > _WINDY).dropna("z", how="all")
+    for lower, upper in pairwise(wind.T):
+        veer = np.abs(np.angle(upper.values * lower.values.conj(), deg=True))
+        veer = veer[np.isfinite(veer)]
+        if len(veer) >= _FEWEST and (usual := np.quantile(veer, 0.25)) > _MOST_VEER:
+            raise InputError(
+                f"{record.attrs['observations']}: the wind's directions at {lower.z:g} and "
+                f"{upper.z:g} m mostly differ by over {usual:.0f}°, even in a strong wind. One "
+                "instrument seems to be turned. Correct it, or leave it out with "
+                "`layout: {exclude: [COLUMN]}` beside `file`."
+            )
+
+
+def _without_stuck(tower: xr.Dataset) -> xr.Dataset:
+    stuck = {name: _stuck(tower[name]) for name in _CAN_STICK if name in tower}
+    sensors = [
+        f"{name} at {z:g} m" if "z" in found.dims else name
+        for name, found in stuck.items()
+        for z in (tower.z[found.any("time")] if "z" in found.dims else [0] * bool(found.any()))
+    ]
+    clean = tower.assign({name: tower[name].where(~found) for name, found in stuck.items()})
+    return clean.assign_attrs(stuck=some_of(sensors, 4))
+
+
+def _stuck(variable: xr.DataArray) -> xr.DataArray:
+    """Where a value stays for hours, though most values last for one record."""
+    time, values = variable.time.values, variable.values.reshape(len(variable), -1)
+    lasts, is_brief = np.zeros(values.shape, "timedelta64[s]"), []
+    for level, series in enumerate(values.T):
+        known = np.flatnonzero(np.isfinite(series))
+        first = np.flatnonzero(np.diff(series[known], prepend=np.nan) != 0)
+        counts = np.diff(first, append=len(known))
+        # The wind of a simulated mast may be held at one level throughout.
+        is_held = len(first) == 1 and variable.name in (*_WIND, "direction")
+        if not is_held or (variable.name == "speed" and series[known[0]] < _STALLED):
+            spells = time[known[first + counts - 1]] - time[known[first]]
+            lasts[known, level] = np.repeat(spells * (counts >= _FEWEST), counts)
+        is_brief += list(counts == 1)
+    brief = np.mean(is_brief) if sum(is_brief) > _FEWEST else 0.0
+    longest = _STUCK_FOR if brief > 0.9 else _COARSELY_STUCK_FOR
+    return variable.copy(data=(lasts >= longest).reshape(variable.shape) & (brief > 0.5))
 
 
 def _spikes_in_time(values: np.ndarray, least: float) -> np.ndarray:
