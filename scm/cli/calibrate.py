@@ -223,5 +223,5 @@ def _draw(plan: Plan, calibration: Calibration, folder: Path) -> None:
         save(plots.tables_figure(calibration, plan.name), "tables")
     if calibration.posterior is not None:
         save(posterior.figure(calibration.posterior), "posterior", "posterior")
-    if calibration.bands is not None and len(calibration.bands):
+    if calibration.bands is not None:
         save(plots.bands_figure(calibration.bands, plan.name), "bands")

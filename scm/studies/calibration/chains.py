@@ -66,22 +66,35 @@ def sample(
     too short to judge. `progress` gets the share that is done, as far as it can be known.
     """
 
+    raised: list[BaseException] = []
+
     def within_bounds(positions: np.ndarray) -> np.ndarray:
         inside = ((positions >= 0) & (positions <= 1)).all(axis=1)
         found = np.full(len(positions), -np.inf)
         found[inside] = log_density(positions[inside])
         return found
 
+    def for_emcee(positions: np.ndarray) -> np.ndarray:
+        """emcee prints a traceback of whatever passes through it, so that waits for its step."""
+        try:
+            if not raised:
+                return within_bounds(positions)
+        except (Exception, KeyboardInterrupt) as error:
+            raised.append(error)
+        return np.full(len(positions), -np.inf)
+
     # On GABLS1 this mixture needs a quarter of the runs of emcee's usual move.
     moves = [emcee.moves.DEMove(), *[emcee.moves.KDEMove()] * (len(best) <= _MOST_FOR_KDE)]
     walkers = max(_FEWEST_WALKERS, 4 * len(best))
-    sampler = emcee.EnsembleSampler(walkers, len(best), within_bounds, moves=moves, vectorize=True)
+    sampler = emcee.EnsembleSampler(walkers, len(best), for_emcee, moves=moves, vectorize=True)
     last = _MOST_STEPS if draws is None else draws + (draws - 1) // 3
     expected = 2.0 * _FIRST_CHECK if draws is None else last
     steps: list[np.ndarray] = []
     try:
         start = _start(within_bounds, best, curvature, walkers, seed)
         for state in itertools.islice(sampler.sample(start, iterations=None, store=False), last):
+            if raised:
+                raise raised[0]
             steps.append(state.coords.copy())
             if progress:
                 progress(min(len(steps) / expected, 1.0))

@@ -31,7 +31,7 @@ _DRAWS_IN_BANDS = 100
 class Posterior(NamedTuple):
     chains: Chains
     dataset: xr.Dataset
-    bands: pd.DataFrame
+    bands: pd.DataFrame | None
     cautions: list[str]
 
 
@@ -102,7 +102,10 @@ def posterior_of(
     dataset = _dataset(plan, chains, estimate.position)
     dataset.attrs["independent_values"] = estimate.counts.sum()
     dataset.attrs["warnings"] = "\n".join(cautions)
-    return Posterior(chains, dataset, _bands(plan, runner, chains), cautions)
+    try:
+        return Posterior(chains, dataset, _bands(plan, runner, chains), cautions)
+    except KeyboardInterrupt:  # it must not cost the draws
+        return Posterior(chains, dataset, None, [*cautions, "interrupted: there are no bands."])
 
 
 def _cautions(plan: Plan, chains: Chains, density: _LogDensity) -> list[str]:
@@ -155,7 +158,7 @@ def _dataset(plan: Plan, chains: Chains, best: np.ndarray) -> xr.Dataset:
     )
 
 
-def _bands(plan: Plan, runner: Runner, chains: Chains) -> pd.DataFrame:
+def _bands(plan: Plan, runner: Runner, chains: Chains) -> pd.DataFrame | None:
     """The interval of each profile, over evenly chosen draws."""
     positions = chains.positions.reshape(-1, len(plan.free))
     chosen = positions[np.linspace(0, len(positions) - 1, _DRAWS_IN_BANDS).astype(int)]
@@ -169,7 +172,7 @@ def _bands(plan: Plan, runner: Runner, chains: Chains) -> pd.DataFrame:
             table = {"case": case, "quantity": name, "z": scorer.reference.z, "reference": measured}
             table |= {"median": median, "interval_low": low, "interval_high": high}
             tables.append(pd.DataFrame(table).dropna())
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    return pd.concat(tables, ignore_index=True) if tables else None
 
 
 def _profiles(scorer: Scorer, result: Result) -> dict[str, np.ndarray]:

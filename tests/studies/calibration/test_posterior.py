@@ -102,6 +102,7 @@ def test_an_interrupted_posterior_is_written_and_resumes(scm_command, monkeypatc
     words = [*COMMAND.split(), "--draws=10", "--no-plot", "-o"]
     status, _, errors = scm_command(*words, "out")
     assert status == 130 and "will resume" in errors and "have not converged" in errors
+    assert "Traceback" not in errors
     assert xr.load_dataset("out/posterior.nc").interrupted and Path("out/parameters.csv").exists()
     sampled.clear()
     assert scm_command(*words, "out")[0] == 0
