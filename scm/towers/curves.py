@@ -11,6 +11,7 @@ import numpy as np
 
 # The bends' width in √(z/top), so they may be sharper near the ground. Three levels show a jet.
 _WIDTH = 0.15
+_MANY_LEVELS = 15  # on a denser mast, the bends narrow in proportion
 # What a record may have, as variances over that of the usual errors: bends of these sizes, and
 # errors of these. The larger errors are rarer, but a ragged profile is better put down to them.
 _SIZES, _NOISES = np.array(
@@ -53,6 +54,7 @@ class Curve:
 
     def __init__(self, sensors: Sensors) -> None:
         self._sensors, self._terms = sensors, sensors.terms
+        self._width = _WIDTH * min(1.0, _MANY_LEVELS / len(sensors.z))
         basis, triangle = np.linalg.qr(self._trend(sensors.z, sensors.second), "complete")
         count = len(self._terms)
         self._to_trend = np.linalg.solve(triangle[:count], basis[:, :count].T)
@@ -98,4 +100,4 @@ class Curve:
         return np.subtract.outer(self._coordinate(z), self._coordinate(self._sensors.z))
 
     def _coordinate(self, z: np.ndarray) -> np.ndarray:
-        return np.sqrt(z / self._sensors.top) / _WIDTH
+        return np.sqrt(z / self._sensors.top) / self._width

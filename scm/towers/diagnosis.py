@@ -134,7 +134,7 @@ def _air(
 
 def _warn_of(faults: list[str], label: str) -> None:
     warnings.warn(
-        f"{label}: against the sensors around it, {'; '.join(faults)}. "
+        f"{label}: some sensors disagree with their neighbours: {'; '.join(faults)}. "
         "To leave a sensor out, give --exclude; to take all as they read, --gradients differences.",
         ModelWarning,
         stacklevel=4,

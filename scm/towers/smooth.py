@@ -46,6 +46,8 @@ def smooth_scalar(records: xr.Dataset, name: str, heights: np.ndarray) -> Smooth
     instrument, noise, units, scale = _SCALARS[name]
     faults = []
     for sensor, error in lasting_biases(values, sensors, 2 * noise):
+        if sensors.at_ends[sensor]:  # an inversion at the ground or the top looks just the same
+            continue
         values[:, sensor] -= error
         fault = f"reads {scale * abs(error):.2f} {units} {_way(error)}"
         faults.append(f"the {instrument} at {sensors.z[sensor]:g} m {fault}, which was corrected")

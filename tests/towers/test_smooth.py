@@ -48,6 +48,20 @@ def test_a_jet_alone_is_no_fault():
     assert "faulty_sensors" not in diagnose(mast(jet(Z))).attrs
 
 
+def test_an_inversion_at_the_top_is_no_fault():
+    data = mast(np.log(Z / 0.05))
+    assert "faulty_sensors" not in diagnose(data.assign(theta=data.theta + (data.z > 90))).attrs
+
+
+def test_many_levels_show_a_thin_jet():
+    def thin(z):
+        return 0.5 * np.log(z / 0.05) + 2 * np.exp(-0.5 * ((z - 100) / 12) ** 2)
+
+    z = np.arange(5.0, 300, 5)
+    data = xr.Dataset({"speed": ("z", thin(z)), "theta": ("z", 290 + 0.01 * z)}, {"z": z})
+    assert_allclose(diagnose(data, heights=z[1:]).shear[0], abs(slope(thin, z[1:])), atol=0.015)
+
+
 def test_two_turned_vanes_and_a_cold_thermometer_are_named():
     data = mast(np.log(Z / 0.05), direction=200 + 7.0 * np.isin(Z, [20, 40]))
     data["theta"] = data.theta - 0.2 * (data.z == 30)
