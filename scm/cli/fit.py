@@ -160,7 +160,7 @@ def _submeso(result: xr.Dataset) -> list[str]:
     basis = f"{notes['source']} in {notes['records']} records with a wind under {WEAK_WIND:g} m/s"
     basis += " and stable air" * ("theta" in result)
     if np.isnan(value):
-        return [f"No site.submeso: it needs {FEWEST_RECORDS} records, and there is {basis}."]
+        return [f"No site.submeso: it needs {FEWEST_RECORDS} records, and the mast has {basis}."]
     return [
         f"site.submeso: {value:.2f} m/s, from {basis}.",
         f"  It holds for an averaging time of {notes['averaging_time'] / 60:.3g} min, that of the "

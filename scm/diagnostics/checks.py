@@ -31,7 +31,7 @@ _KEPT = 0.02  # the share by which a prescribed value may be missed
 _NEUTRAL = 0.2
 # The least λ, in m, with which u* of the neutral simulations is met to about a tenth.
 _NEUTRAL_LENGTH = 25.0
-_STILLEST = 0.02  # m/s: nine in ten of CASES-99's most stable records have a larger σw
+_STILLEST = 0.02  # m/s: at CASES-99, 85 % of the records above Ri = 0.7 have a larger σw
 _FOR_ANY_AIR = ("unified_edmf", "unified")
 
 

@@ -1,8 +1,8 @@
 """The smooth curve through a profile that was measured with errors.
 
 It is a + b z + c ln z, as in a stable surface layer, plus bends such as a jet. The bends are a
-Gaussian process (Rasmussen and Williams 2006, sections 2.7 and 5.4, from memory). Each record
-decides their size: the curve follows what stands out from the instruments' errors, and no more.
+Gaussian process, whose size is weighed by the likelihood of each record. So the curve follows what
+stands out from the instruments' errors, and no more.
 """
 
 from typing import NamedTuple

@@ -14,18 +14,20 @@ from scm.turbulence.local_similarity import Fields, finite
 from scm.turbulence.submeso import joint_time, motions
 
 HORIZONTAL = ("sigma_u", "sigma_v")
-_BLACKADAR, _CORIOLIS = 0.009, 1e-4
+_USTAR_OVER_G, _CORIOLIS = 0.03, 1e-4
 
 
 def windy_length(lowest: Fields) -> np.ndarray:
     """The λ of σw and σθ in m, from the gradients at a mast's lowest level.
 
     Sorbjan's (2012) 12 m suits quiet nights, and gives half of the σw of windy ones. There this
-    is Blackadar's λ = 0.009 u*/f (from memory), with the f of middle latitudes.
+    is Blackadar's 2.7e-4 G/f (ibid., after eq. 17). A mast shows neither G nor f, so we take the
+    usual u*/G of land and the f of middle latitudes, which makes it 0.009 u*/f.
     """
     neutral = {**lowest, "n2": np.maximum(lowest["n2"], 0.0)}  # in place of unstable air
     ustar = np.sqrt(closure_fluxes(neutral, "sorbjan", {})["stress"])
-    return np.fmax(_BLACKADAR / _CORIOLIS * ustar, SORBJAN_LENGTH)
+    length = similarity.blackadar_asymptotic_length(ustar / _USTAR_OVER_G, _CORIOLIS)
+    return np.fmax(length, SORBJAN_LENGTH)
 
 
 def standard_deviations(

@@ -12,7 +12,7 @@ from scm import similarity
 from scm.constants import VON_KARMAN
 
 FLAT_LAND = 0.2  # m/s: CASES-99 on weak nights, in records of five minutes
-_MEANDERING_TIME = 300.0  # s: slower motions count as the mean wind in such records
+_MEANDERING_TIME = 300.0  # s: slower motions count as the mean wind in records of five minutes
 
 
 class Proportions(NamedTuple):
