@@ -4,7 +4,7 @@ import weakref
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -226,7 +226,7 @@ class Result(Mapping[str, np.ndarray]):
         """The λ, in m, behind σw and σθ."""
         if self.case.output.sigma_length or not self._problem.closure.gradient_sigmas:
             return self.case.output.sigma_length or SORBJAN_LENGTH
-        return float(closure_values(self.case, self.z[0])["asymptotic_length"])
+        return cast("float", closure_values(self.case, self.z[0])["asymptotic_length"])
 
     @cached_property
     def _turbulence(self) -> of_run.Turbulence:
