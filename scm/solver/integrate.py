@@ -97,6 +97,7 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
         control["implicitness"] = (
             coupled.IMPLICITNESS if choice.full_jacobian else closure.implicitness
         )
+        control["lenient"] = choice.lenient
         batch = min(_BATCH // (len(assembly.z) + 16), problem.max_steps - steps)
         try:
             status = advance(*arguments, evaluate, damping, batch)
@@ -121,6 +122,8 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
         reason = failures.failure(status, closure, assembly, control, last, work)
         raise RunError(f"{failures.moment(control)}, {reason}")
     cautions = closure.review(start, failures.closure_memory(assembly), fields)
+    if choice.first_lenient:
+        cautions.append(failures.was_lenient(closure, choice.first_lenient))
     solution = _solution(problem, fields, control, start.layer)
     solution.cautions.extend(cautions)
     return solution

@@ -27,6 +27,8 @@ from scm.solver.evaluate import call_evaluate
 MIN_STEP = 1e-9
 # After a longer step than this, in s, an invalid K may be the fault of a wild trial state.
 _TRUSTED_STEP = 1e-3
+# A lenient run tries a rejected step again so often, with the mixing that switched on during it.
+_RETRIES = 3
 _RUNNING, _DONE, _BAD_DIFFUSIVITY, _STEP_TOO_SHORT, _THETA_OUT_OF_RANGE = map(int, Status)
 
 _COUPLED = False  # bound by `specialise`; only the branches that it selects are compiled
@@ -66,7 +68,7 @@ def advance(
         if _COUPLED:
             coupled.linearise(control, start, physics, work)
 
-        step = excess = math.inf
+        step, excess, retries = math.inf, math.inf, 0
         while excess > 1:
             if control.step < MIN_STEP:
                 return _STEP_TOO_SHORT
@@ -86,6 +88,10 @@ def advance(
             to_record = records.times[control.record] - end
             excess = error.excess(control, step, to_record, start, physics, work)
             error.adapt_step(control, step, excess)
+            if not _COUPLED and excess > 1 and control.lenient:
+                stages.widen_couplings(start, trial)
+                if retries < _RETRIES:
+                    retries, control.step = retries + 1, step
 
         control.time = trial.layer.time
         stages.accept(control.implicitness, step, start, trial, physics, work)  # y
