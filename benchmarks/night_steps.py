@@ -1,7 +1,8 @@
 """Each closure's steps over the real nights: `python benchmarks/night_steps.py [CLOSURE ...]`.
 
 A study of many nights is as slow as its slowest member, so no closure's slowest night should take
-over five times its median. The masts are those of validation/masts, whose data lie in ../shared.
+over five times its median. Sites differ in how lively their nights are, so the ratio is also given
+within each. The masts are those of validation/masts, whose data lie in ../shared.
 """
 
 import argparse
@@ -50,13 +51,17 @@ def main():
     warnings.simplefilter("ignore", scm.ModelWarning)
     cases = [(site, case) for site in arguments.sites for case in nights(site)]
     print(f"Steps over {len(cases)} nights, rejected ones included.\n")
-    print("| Closure | Median | Most | Ratio | The slowest night |\n|---|--:|--:|--:|---|")
+    print("| Closure | Median | Most | Ratio | Largest ratio within a site | That night |")
+    print("|---|--:|--:|--:|--:|---|")
+    at = np.array([site for site, _ in cases])
     ratios = []
     for closure in arguments.closures:
         counts = np.array([steps(case, closure) for _, case in cases])
-        median, most, (site, case) = np.median(counts), counts.max(), cases[counts.argmax()]
+        usual = {site: np.median(counts[at == site]) for site in set(at)}
+        within = counts / [usual[site] for site in at]
+        median, most, (site, case) = np.median(counts), counts.max(), cases[within.argmax()]
         ratios.append(most / median)
-        figures = f"{median:.0f} | {most:.0f} | {ratios[-1]:.1f}"
+        figures = f"{median:.0f} | {most:.0f} | {ratios[-1]:.1f} | {within.max():.1f}"
         print(f"| `{closure}` | {figures} | {site}, {case.start:%Y-%m-%d} |", flush=True)
     return int(max(ratios) > LARGEST_RATIO)
 

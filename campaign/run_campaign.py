@@ -2,10 +2,12 @@
 
 Each case must end sound, or with a warning, or be stopped or refused with a message that names the
 cause. Whatever it says, a finished run must pass the checks of `fault`. A sample is rerun with a
-tighter tolerance. Slow cases are listed as they end.
+tighter tolerance. Slow cases are listed as they end, and one that takes a minute counts as failed.
+With `--record FILE`, a campaign that was interrupted goes on where it stopped.
 """
 
 import argparse
+import json
 import math
 import re
 import sys
@@ -13,6 +15,7 @@ import time
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +39,7 @@ RUNAWAY = "Stopped: θ ran away under a prescribed flux"
 FLOODED = "Stopped: liquid water piled up, for lack of rain"
 ABRUPT = "Stopped: the closure is too abrupt for the grid"
 REFUSED = "Refused, naming the key"
+TOO_SLOW = "Broken off after a minute"
 EXPLAINED = (SOUND, WARNED, RUNAWAY, FLOODED, ABRUPT, REFUSED)
 THETA_SLACK = 0.01  # K: ten times the tolerance
 NONLOCAL_SLACK = 0.05  # K: a non-local flux obeys no maximum principle
@@ -46,7 +50,7 @@ SATURATION_SLACK = 0.005  # what one Newton step leaves in the thickest cloud
 VAPOUR_ROUNDING = 1e-12
 TIGHTER = 1e-5
 SLOW = 30.0  # s of CPU time; a tighter rerun is broken off then
-REPORT_EVERY = 1000  # cases, so that a campaign that is killed leaves its counts
+LONGEST = 60.0  # s; any run is broken off then
 
 
 class Outcome(NamedTuple):
@@ -65,7 +69,7 @@ class Outcome(NamedTuple):
 class Clock:
     """Times a run through its progress calls, each a batch of steps, leaving out compilation."""
 
-    def __init__(self, limit: float = math.inf) -> None:
+    def __init__(self, limit: float) -> None:
         self.seconds, self._last, self._limit = 0.0, time.process_time(), limit
 
     def __call__(self, model_time: float) -> None:
@@ -158,9 +162,11 @@ def try_case(seed: int, tighten: bool = False, ordinary: bool = False) -> Outcom
 
 
 def run_case(seed: int, case: Case, tighten: bool) -> Outcome:
-    name, clock = case.closure.name, Clock()
+    name, clock = case.closure.name, Clock(LONGEST)
     try:
         result = solve(case, clock)
+    except TimeoutError as error:
+        return Outcome(seed, name, TOO_SLOW, f"{error} of {case.duration:.0f}", clock.seconds)
     except scm.RunError as error:
         verdict = ABRUPT if "steps are used up" in str(error) else "Stopped for another reason"
         if "run away" in str(error) and case.surface.heat_flux is not None:
@@ -202,6 +208,17 @@ def report(outcomes: list[Outcome]) -> str:
     return "\n".join(lines)
 
 
+def read_record(file: Path | None) -> list[Outcome]:
+    lines = file.read_text("utf-8").splitlines() if file and file.exists() else []
+    return [Outcome(*json.loads(line)) for line in lines]
+
+
+def add_to_record(file: Path | None, outcome: Outcome) -> None:
+    if file:
+        with file.open("a", encoding="utf-8") as record:
+            print(json.dumps(outcome), file=record)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=5000)
@@ -209,8 +226,13 @@ def main() -> int:
     parser.add_argument("--tighten-every", type=int, default=101, metavar="N")
     parser.add_argument("--ordinary", action="store_true", help="ordinary weather, well set up")
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--seeds", type=int, nargs="+", help="run these alone")
+    parser.add_argument("--record", type=Path, metavar="FILE", help="keep each outcome in it")
     arguments = parser.parse_args()
-    seeds, outcomes = range(arguments.first, arguments.first + arguments.cases), []
+    outcomes = read_record(arguments.record)
+    done = {outcome.seed for outcome in outcomes}
+    wanted = arguments.seeds or range(arguments.first, arguments.first + arguments.cases)
+    seeds = [seed for seed in wanted if seed not in done]
     with ProcessPoolExecutor(arguments.workers) as pool:
         every, ordinary = arguments.tighten_every, arguments.ordinary
         runs = [pool.submit(try_case, seed, seed % every == 0, ordinary) for seed in seeds]
@@ -218,14 +240,13 @@ def main() -> int:
             for finished in tqdm(as_completed(runs), total=len(runs), disable=None):
                 outcome = finished.result()
                 outcomes.append(outcome)
+                add_to_record(arguments.record, outcome)
                 if (
                     outcome.verdict not in EXPLAINED
                     or outcome.difference > 0.05
                     or outcome.seconds > 5
                 ):
                     print(outcome, flush=True)
-                if len(outcomes) % REPORT_EVERY == 0 and len(outcomes) < len(runs):
-                    print(report(outcomes), flush=True)
         finally:  # after Ctrl-C too
             print(report(outcomes), flush=True)
             pool.shutdown(cancel_futures=True)
