@@ -2,25 +2,20 @@
 
 import runpy
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 
 from scm.column import Closure, get_closure, local_diffusivities
-from scm.column.prandtl import PRANDTL
 from scm.column.registry import builtin_names
-from scm.mixing.forms import AsymptoticLength
-from scm.mixing.lengths import Beta, DepthExponent, SurfaceMatching
 from scm.parameters import Parameter
 
 PAGE = Path(__file__).with_name("closures.md")
 typeset = runpy.run_path(str(PAGE.with_name("typeset.py")))["typeset"]  # docs/ is no package
 HEADING = "## Catalogue\n"
-# The page explains these once, above the catalogue.
-SHARED = {PRANDTL.meaning} | {
-    get_args(shared)[1].meaning
-    for shared in (AsymptoticLength, Beta, DepthExponent, SurfaceMatching)
-}
+INTRODUCTION = """\
+`scm closures NAME` adds the meaning and range of each parameter, the closure's further formulas,
+and where it departs from its source. Below, $E$ is the turbulence kinetic energy (TKE), $N$ is the
+buoyancy frequency, and $\\sigma_w$ is the standard deviation of the vertical wind."""
 HEIGHT, SHEAR = 30.0, 0.03
 SURFACE = (0.25, 0.0, np.inf)  # u*, 1/L and h
 PANELS = {
@@ -44,27 +39,27 @@ PANELS = {
 }
 
 
-def row(name: str, parameter: Parameter) -> str:
+def default(name: str, parameter: Parameter) -> str:
     units = "" if parameter.units == "1" else f" {parameter.units.replace('2', '²')}"
-    shared = parameter.meaning in SHARED
-    meaning = "[see above](#shared-parameters)" if shared else typeset(parameter.meaning)
-    return f"| `{name}` | {parameter.default_text}{units} | {meaning} |"
+    return f"`{name}` {parameter.default_text}{units}"
 
 
 def entry(closure: Closure) -> str:
-    rows = [
-        row(name, parameter)
+    defaults = [
+        default(name, parameter)
         for name, parameter in closure.parameters.items()
         if (name, parameter.default) != ("prandtl", "own")
     ]
-    table = "\n".join(["| Parameter | Default | Meaning |", "|---|---|---|", *rows])
-    facts = f"Source: {closure.source}.\nRange of validity: {typeset(closure.valid)}."
-    text = [typeset(part) for part in (closure.summary, *closure.notes.split("\n\n")) if part]
-    return "\n\n".join([f"### {closure.name}", *text, facts, table])
+    first_note = closure.notes.partition("\n\n")[0]
+    text = typeset(f"{closure.summary} {first_note}".strip())
+    facts = [f"Source: {closure.source}", f"Valid for: {typeset(closure.valid)}"]
+    facts += [f"Defaults: {', '.join(defaults)}"] if defaults else []
+    return "\n\n".join([f"### {closure.name}", text, "\n".join(f"- {fact}" for fact in facts)])
 
 
 def catalogue() -> str:
-    return "\n\n".join(entry(get_closure(name)) for name in builtin_names()) + "\n"
+    entries = [entry(get_closure(name)) for name in builtin_names()]
+    return "\n\n".join([INTRODUCTION, *entries]) + "\n"
 
 
 def draw() -> None:

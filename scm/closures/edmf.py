@@ -50,7 +50,8 @@ def edmf(
 
     The paper treats only heat, and only convection. The rest is ours. φ_m has 15 in place of 39,
     and in stable air φ = 1 + 5 z/L. The mixing of `sorbjan` is added, with the weight (z/h)² below
-    h. As the heating fades, so does M, and h becomes that of `holtslag_boville`.
+    h. As the heating fades, so does M, and h becomes that of `holtslag_boville`. The
+    updraught starts with the velocity σw. GFS has c = 0.38, where we have 0.4.
     """
     heating = column.buoyancy * column.wtheta_v
     depth = sheared_depth(column, _CRITICAL_RI, _FRICTION, _REFERENCE_HEIGHT, 0.0)

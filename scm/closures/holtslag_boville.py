@@ -44,7 +44,7 @@ def holtslag_boville(
     Ri)) in stable air, and f = √(1 - 18 Ri) in unstable air.
 
     The paper starts the countergradient flux at 0.1 h, with a step in K_h. We phase it in from the
-    ground.
+    ground. The reference height is our choice for the lowest level of CAM, whose λ we take.
     """
     kappa, heating = column.kappa, column.buoyancy * column.wtheta_v
     depth = sheared_depth(column, critical_ri, friction, reference_height, 0.0)
