@@ -17,20 +17,27 @@ import scm
 DOCS = Path(__file__).parent
 # A page that is not named here goes under "More"; a name without a page is skipped.
 SECTIONS = {
-    "Start": ["tutorial", "upgrading"],
-    "Guides": [
-        f"guides/{name}"
-        for name in ("closure", "own_les", "tower", "dispersion", "inflow", "tonight", "real_site")
+    "Start": ["tutorial", "validation"],
+    "Run a case": [
+        *("cases", "inputs", "era5", "tower_files", "warnings", "figures", "sweep"),
+        *("guides/tonight", "guides/inflow"),
     ],
-    "Running a case": ["cases", "inputs", "era5", "warnings", "figures"],
-    "Studies": ["compare", "sweep", "calibrate", "plugins"],
-    "Observations": ["diagnosis", "tower_files"],
-    "The model": [
-        *("equations", "numerics", "clouds", "radiation", "land", "turbulence"),
-        *("unified", "unified_edmf", "similarity", "gallery", "symbols"),
+    "Compare closures": [
+        *("compare", "nights", "plugins", "calibrate"),
+        *("guides/closure", "guides/real_site", "guides/own_les"),
     ],
-    "What to trust": ["validation", "very_stable", "limits", "performance"],
-    "Reference": ["keys", "output", "closures", "python", "api", "architecture", "references"],
+    "Diagnose σw and σθ": ["diagnosis", "turbulence", "guides/tower", "guides/dispersion"],
+    "The physics": [
+        "equations",
+        "closures",
+        "clouds",
+        "radiation",
+        "land",
+        "similarity",
+        "gallery",
+    ],
+    "Reference": ["keys", "output", "python", "api", "performance", "upgrading", "references"],
+    "Changing the model": ["architecture", "numerics", "unified_edmf", "unified"],
 }
 WITH_METHODS = ("Case", "Family")  # those of other classes are private
 

@@ -63,9 +63,9 @@ def report(data: xr.Dataset, figures: Mapping[str, bytes]) -> str:
 
 def introduction(data: xr.Dataset) -> str:
     total = text_tables.periods_text(data, data.sizes["period"])
-    words = [f"{int(data.scored.sum())} of {total} are scored against {data.reference}."]
+    words = [f"Scored against {data.reference}: {int(data.scored.sum())} of {total}."]
     if data.description:
-        words.append(f"The first is set up so: {data.description}.")
+        words.append(f"The set-up of the first: {data.description}.")
     if "ignored" in data.attrs:
         words.append(f"The runs leave out: {data.ignored}")
     return " ".join(words)
