@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from figure_helpers import misplaced_words
 
 import scm
 from scm.plots.sweep.view import view_of_dataset, view_of_file
@@ -78,3 +79,10 @@ def test_panels_without_tick_labels_have_the_limits_of_those_with_them(case, var
     assert [bool(axes.get_xlabel()) for axes in panels] == [False] * 3 + [True] * 3
     assert len({axes.get_xlim() for axes in panels}) == 1
     assert len({axes.get_ylim() for axes in panels}) == (1 if samples else 6)
+
+
+@pytest.mark.parametrize("count", [2, 6])
+def test_long_names_along_the_axis_stay_clear_of_each_other(case, count):
+    result = scm.sweep(case, {"closure": ["sorbjan"]}, workers=1).isel(closure=[0] * count)
+    names = [f"[1,0.{n},0.1,0.03,0.005,0.001,0.0005]" for n in range(count)]
+    assert misplaced_words(scm.plot(result.assign_coords(closure=np.array(names, object)))) == []

@@ -59,9 +59,19 @@ class Frame:
         self._to_y_label = _TICK_ROOM + _widest(labels) * ticks + _GAP
         text = wrapped(self.panel.y.label * label, _LABEL_SIZE, self.height + _OVERHANG)
         axis.set_label_text(text)
-        self.left = self._to_y_label + text_height(text, _LABEL_SIZE)
+        self.left = max(self._to_y_label + text_height(text, _LABEL_SIZE), self._slant_room())
         if self._field:
             self._colour_bar(*self._field)
+
+    def _slant_room(self) -> float:
+        """How far slanted names along the foot reach beyond the left edge."""
+        if not self.panel.x.ticks:
+            return 0
+        labels = set_ticks(self.axes.xaxis, self.panel.x, self.width)
+        if fit_side_by_side(labels):
+            return 0
+        reach = np.cos(np.radians(_SLANT))
+        return max(reach * text_width(text, TICK_SIZE) - x for x, text in labels.items()) + _GAP
 
     def _equalise(self) -> None:
         """Widen the axis that needs it."""

@@ -105,7 +105,7 @@ class _Numbers(ticker.ScalarFormatter):
         low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
         if self._linear:
             plain, largest = super().format_ticks(values), max(abs(low), abs(high))
-            short = largest >= 0.01 or not any(re.search(r"\.\d{4}", text) for text in plain)
+            short = largest >= 0.01 or not any(re.search(r"\.\d{5}", text) for text in plain)
             if largest < 1e6 and short:
                 return plain
             values = [x * (abs(x) > 1e-9 * largest) for x in values]  # zero may be inexact

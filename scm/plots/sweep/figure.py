@@ -49,7 +49,7 @@ _OUTCOMES: dict[Status, dict[str, Any]] = {
 }
 _INDICES = {"first order: the key alone": BLUE, "total: with its interactions": ORANGE}
 _MOST_MARKS, _MOST_DOTS_ON_A_LINE = 1000, 30
-_FEWEST_FOR_A_MAP = 5
+_FEWEST_FOR_A_MAP, _MOST_LEVEL_NAMES = 5, 4
 _SIZE, _SMALL_SIZE = (3.5, 2.9), (2.7, 2.0)  # inches
 
 
@@ -108,12 +108,19 @@ def _key(dimension: int, varied: Varied) -> _Key:
     axis, values = Axis(literal(varied.label, 120), shared=True), varied.values
     if values.dtype.kind != "f":
         places = {text: place for place, text in enumerate(dict.fromkeys(values))}
-        axis = axis.but(ticks={place: literal(text, 60) for text, place in places.items()})
+        ticks = {place: _name(text, len(places)) for text, place in places.items()}
+        axis = axis.but(ticks=ticks, limits=(-0.5, len(places) - 0.5))
         return _Key(dimension, axis, np.array([places[text] for text in values]))
     if varied.log or (values.min() > 0 and np.median(values) < 0.15 * values.max()):
         near_zero = None if values.min() > 0 else 0.1 * np.abs(values).min()
         axis = axis.but(log=True, linear_within=near_zero)
     return _Key(dimension, axis, values)
+
+
+def _name(text: str, count: int) -> str:
+    """On as many lines as it needs beside the others. A list may break at its commas."""
+    words = literal(re.sub(r",\s*", ", ", str(text)), 60)
+    return wrapped(words, 10, 0.9 * _SIZE[0] / count) if count <= _MOST_LEVEL_NAMES else words
 
 
 def _are_numbers(keys: list[_Key]) -> bool:
