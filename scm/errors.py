@@ -1,7 +1,11 @@
-"""The errors and the warning that users see."""
+"""The errors and the warning that users see, and the wording that their messages share."""
 
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+_MOST_COLUMNS = 40
 
 
 class InputError(ValueError):
@@ -28,6 +32,20 @@ class ModelWarning(UserWarning):
     """
 
 
+def warn(message: str, stacklevel: int = 2) -> None:
+    """Give a ModelWarning. `stacklevel` counts from the caller, as for `warnings.warn`."""
+    warnings.warn(message, ModelWarning, stacklevel + 1)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Show no warning. Afterwards, the list holds the message of each ModelWarning."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=ModelWarning) as caught:
+        yield messages
+    messages += [str(each.message) for each in caught if each.category is ModelWarning]
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest choice, and all of them."""
     names = list(choices)
@@ -41,3 +59,19 @@ def some_of(things: Iterable[object], most: int) -> str:
     names = [str(thing) for thing in things]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def its_columns(headers: Iterable[object]) -> str:
+    """The sentence that follows a complaint about a file's columns."""
+    return f"Its columns are: {some_of(dict.fromkeys(headers), _MOST_COLUMNS)}."
+
+
+def date_text(date: object) -> str:
+    """A datetime or a datetime64 to the minute, as in "2024-05-31 18:30"."""
+    return str(date)[:16].replace("T", " ")
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A line for each row of a table, with its cells in columns."""
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

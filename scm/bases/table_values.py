@@ -10,11 +10,11 @@ from scm.bases.case_draft import CaseDraft
 from scm.bases.records import heights_of
 from scm.bases.soundings.rows import check_value
 from scm.case.fields import Kind
-from scm.errors import InputError
+from scm.errors import InputError, its_columns
 from scm.inputs.reader import origin
 from scm.inputs.soundings.columns import HEIGHTS
 from scm.inputs.times import TIME_NAMES
-from scm.inputs.variables import find, require, texts
+from scm.inputs.variables import find, label_of, require, texts
 from scm.quantities import QUANTITIES
 
 _ALTITUDES = QUANTITIES["altitude"].names()
@@ -27,18 +27,17 @@ def profile_heights(table: xr.Dataset, given: Mapping[str, Any], kind: Kind) -> 
     z = require(table, str(given["z"])) if "z" in given else find(table, *HEIGHTS)
     if "time" not in kind.axes and z is None:
         raise InputError(
-            f"{table.encoding['source']} has no column z. Its columns are: "
-            f"{', '.join(map(str, list(table)[:40]))}. Name the one to use, as in `z: NAME`."
+            f"{label_of(table)} has no column z. {its_columns(table)} "
+            "Name the one to use, as in `z: NAME`."
         )
     # A sonde's rows each have a time, but make one profile.
     if z and "time" in kind.axes and z != find(table, *_ALTITUDES):
         time = find(table, *TIME_NAMES)
         if time and len(set(texts(table[time]))) > 1:
             return None
-    if z and "time_units" in given:
-        raise InputError(
-            f"{table.encoding['source']} has no times for `time_units`. Remove that key."
-        )
+    for key in ("time_units", "repeat"):
+        if z and key in given:
+            raise InputError(f"{label_of(table)} has no times for `{key}`. Remove that key.")
     return z
 
 

@@ -194,6 +194,20 @@ def test_wind_above_the_layer_as_the_geostrophic_wind(load, given, height):
     assert forcing.geostrophic_v.values[0, -1] == -2
 
 
+def test_layer_of_a_cloudy_case_ends_at_its_inversion():
+    """θl jumps by 8.6 K at 840 m, where Ri_b = 9.81 × 8.6/289 × 850/79 is far past 0.25."""
+    wind = {"z": [0, 2000], "values": [7, 9]}
+    keys = {"initial.u": wind, "forcing.geostrophic_from": "sounding"}
+    assert scm.load_case("dycoms_rf01", keys).forcing.geostrophic_u.z[1] == 850
+
+
+@pytest.mark.parametrize("key", [{"repeat": "24 h"}, {"time_units": "h"}])
+def test_one_profile_refuses_keys_about_time(tmp_path, key):
+    (path := tmp_path / "wind.csv").write_text("z,ug\n0,5\n1000,9\n")
+    with pytest.raises(scm.InputError, match=f"no times for `{next(iter(key))}`"):
+        scm.load_case("gabls1", {"forcing.geostrophic_u": {"file": path, "column": "ug"} | key})
+
+
 def test_geostrophic_wind_of_a_sounding_that_is_too_shallow(load):
     text = "z,u,v,theta\n0,1,0,290\n450,7,0,295\n"
     with pytest.raises(scm.InputError, match="Give a lower height, such as 450 m"):

@@ -62,7 +62,7 @@ def _at(profile: Any, z: np.ndarray) -> np.ndarray:
 def _layer_top(draft: CaseDraft, wind: dict[str, Any], top: float) -> float:
     """Where the bulk Richardson number g Δθ z/(θ U²), from the ground, first passes 0.25."""
     z = np.arange(_SPACING, top + _SPACING, _SPACING)
-    given = draft.value("initial.theta")
+    given = draft.value("initial.theta") or draft.value("initial.theta_l")
     if given is not None:
         theta = _at(given, z)
     elif (given := draft.value("initial.temperature")) is not None:
