@@ -1,6 +1,5 @@
 """Running a case."""
 
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -8,7 +7,7 @@ from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.compiler.jit import compile_all
 from scm.diagnostics.bulk import compiled_series
-from scm.errors import ModelWarning, RunError
+from scm.errors import RunError, warn
 from scm.output.names import check_names
 from scm.output.result import Result
 from scm.problem import build_problem
@@ -45,5 +44,5 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> "
     result = solve(case, progress)
     dataset = result.to_dataset()
     for message in result.warnings:
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        warn(message)
     return dataset

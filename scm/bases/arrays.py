@@ -10,6 +10,7 @@ from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.layer import single_value
 from scm.case.fields import Kind, read_moment
 from scm.case.keys import DEFAULT_START
+from scm.errors import date_text
 from scm.inputs.times import TIME_NAMES, from_numbers
 from scm.quantities import QUANTITIES
 from scm.units import convert
@@ -91,7 +92,7 @@ def _from_labelled(node: Any, kind: Kind) -> Any:
 
 
 def _in_order(axes: dict[str, Any], values: Any) -> dict[str, Any]:
-    """Heights often descend."""
+    """The table with its heights and depths rising. Files often list them from the top down."""
     for name in axes.keys() - {"time"}:
         if (points := axes[name].to_numpy()).dtype.kind in "fiu" and points[0] > points[-1]:
             axes[name] = axes[name][::-1]
@@ -127,13 +128,11 @@ def _seconds(times: Any, draft: CaseDraft) -> np.ndarray:
     if np.isnat(times).any():
         raise ValueError(f"time {np.isnat(times).argmax() + 1} is missing. Drop that point.")
     if times.dtype.kind == "M":
-        # A loaded Case has the default written out.
+        # A Case that was loaded without `start` holds DEFAULT_START, which nobody chose.
         if draft.given("start") is None or draft.given("start") is DEFAULT_START:
             draft.data["start"] = times[0]
         start = draft.value("start") or DEFAULT_START
-        first, last = (
-            str(time.astype("datetime64[m]")).replace("T", " ") for time in times[[0, -1]]
-        )
+        first, last = map(date_text, times[[0, -1]])
         times = times - np.datetime64(start)
         if not times[0] <= np.timedelta64(0, "s") < times[-1]:
             raise ValueError(

@@ -18,6 +18,8 @@ from scm.parameters import ParameterError
 # Profiles from soundings and DEPHY files are kept to this height in m, or to the lid if that is
 # higher. They often reach 30 km, where θ is out of range and gaps are common.
 KEPT_HEIGHT = 6000.0
+# The share by which a case's surface pressure may differ from a file's without a warning.
+PRESSURE_SLACK = 0.005
 # The keys that bring each process into a run.
 PROCESS_KEYS = {
     "moisture": (
@@ -62,11 +64,12 @@ class CaseDraft:
     files: tuple[Path, ...] = ()
     layers: tuple[Layer, ...] = ()  # the user's keys
     reads: Reads = field(default_factory=Reads)
-    asked: set[str] = field(default_factory=set)  # each key that has been looked at
+    asked: set[str] = field(default_factory=set)  # each key that was looked at; see `rerun`
     flagged: frozenset[str] = frozenset()  # the processes of --ignore
     ignored: set[str] = field(default_factory=set)  # those, and the ones under the key `ignored`
-    left_out: set[str] = field(default_factory=set)  # those that a file asks for in vain
-    # From before `initial.file` took the place of its profiles: a sounding has no soil.
+    left_out: set[str] = field(default_factory=set)  # the ignored ones that the case had
+    # `initial.file` replaces all of `initial`. These two remember whether the case had humidity
+    # before that, and its soil's temperature, which a sounding cannot give.
     was_humid: bool = False
     former_soil: Any = None
     warnings: list[str] = field(default_factory=list)
@@ -79,6 +82,10 @@ class CaseDraft:
     def read(self, reader: Callable[..., Content], files: Any, *options: Any) -> Content:
         """`reader(files, *options)`, once for this case and all that are made from it."""
         return self.reads.get(reader, files, *options)
+
+    def add_files(self, *paths: Path) -> None:
+        """They are inputs of the case, which no output may replace."""
+        self.files = tuple(dict.fromkeys((*self.files, *paths)))
 
     def gather_users_keys(self) -> None:
         """For a base to ask about, before it has given any keys of its own."""

@@ -1,12 +1,11 @@
 """A file's clock, checked against the sun at the case's site."""
 
-import warnings
 from datetime import datetime
 
 import numpy as np
 import xarray as xr
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, date_text, warn
 from scm.inputs.clock import time_step
 from scm.radiation.sun import days_since_j2000, sun_position
 
@@ -41,7 +40,7 @@ def check_daylight(data: xr.Dataset, latitude: float | None, longitude: float | 
     offset = _likeliest_offset(time[sunny], data[name].values[sunny], latitude, longitude)
     problem = (
         f"{data.attrs['observations']}: {name} is {data[name].values[worst]:.0f} W/m² at "
-        f"{str(time[worst])[:16].replace('T', ' ')} UTC, when it is night at latitude "
+        f"{date_text(time[worst])} UTC, when it is night at latitude "
         f"{latitude:g} and longitude {longitude:g}."
     )
     longitudes = "Check `site.longitude` too, which is negative in the west."
@@ -50,12 +49,10 @@ def check_daylight(data: xr.Dataset, latitude: float | None, longitude: float | 
             f"{problem} Is the clock local? Its sun fits `utc_offset: {offset}`. Give the true "
             f"offset in a layout: as `layout` beside `file`, or with --layout. {longitudes}"
         )
-    warnings.warn(
+    warn(
         f"{problem} By its sun, the times are still about {abs(offset)} h "
         f"{'ahead of' if offset > 0 else 'behind'} UTC. Correct `utc_offset` in a layout, or the "
-        f"file's zone. {longitudes}",
-        ModelWarning,
-        stacklevel=2,
+        f"file's zone. {longitudes}"
     )
 
 

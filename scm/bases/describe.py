@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +12,7 @@ import xarray as xr
 from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.load import CaseLike, load_case
 from scm.bases.sources import read_recipe
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, aligned, collected_warnings
 from scm.inputs.dephy import is_dephy
 from scm.inputs.era5 import era5_files, is_era5_download
 from scm.inputs.ls2d import is_ls2d
@@ -34,13 +33,14 @@ def describe_case_file(path: Path) -> str | None:
     if is_netcdf(path):
         with open_netcdf(path) as dataset:
             kind = output_kind(dataset)
-            driver = "LS2D" if is_ls2d(dataset) else "DEPHY" * is_dephy(dataset)
-            driver *= bool({"ua", "thl"} & dataset.variables.keys())
+            has_air = not {"ua", "thl"}.isdisjoint(dataset.variables)
+            is_driver = is_ls2d(dataset) or (is_dephy(dataset) and has_air)
+            format = "LS2D" if is_ls2d(dataset) else "DEPHY"
             variables = [name for name in dataset.variables if name not in dataset.dimensions]
         if kind:
             return f"{path}: a run of this case.\n\n{_loaded(path)}" if kind == "run" else None
-        if driver:
-            heading = f"{path}: forcing in {driver}'s format."
+        if is_driver:
+            heading = f"{path}: forcing in {format}'s format."
             return "\n\n".join([heading, _driver(path, variables), _loaded(path)])
     try:
         sounding = read_known_format(path, None)
@@ -65,14 +65,12 @@ def describe_sounding(path: Path) -> str:
 
 def _loaded(source: CaseLike) -> str:
     """The case as it would run, or what stops it."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ModelWarning)
+    with collected_warnings() as notes:
         try:
             text = str(load_case(source))
         except InputError as error:
             text = f"It does not run as it is: {error}"
-    notes = [f"Warning: {note.message}" for note in caught if note.category is ModelWarning]
-    return "\n".join([text, *notes])
+    return "\n".join([text, *(f"Warning: {note}" for note in notes)])
 
 
 def _driver(path: Path, variables: list[str]) -> str:
@@ -130,9 +128,7 @@ def _range(values: np.ndarray | float, units: str) -> str:
 def _listing(
     header: Sequence[str], rows: Iterable[Sequence[str]], others: Sequence[str], reason: str
 ) -> str:
-    table = [header, *rows]
-    widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    lines = aligned([header, *rows])
     if others:
         lines += ["", textwrap.fill(f"{reason}: {', '.join(others)}.", 100)]
     return "\n".join(lines)

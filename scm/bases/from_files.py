@@ -6,7 +6,7 @@ from typing import Any
 
 from scm.bases import earlier_run
 from scm.bases.arrays import plain_value
-from scm.bases.case_draft import CaseDraft, Profiles
+from scm.bases.case_draft import PRESSURE_SLACK, CaseDraft, Profiles
 from scm.bases.layer import is_dataset
 from scm.bases.mast import keys
 from scm.bases.mast.files import Mast, read_column, records_of
@@ -25,8 +25,6 @@ from scm.inputs.soundings import read_known_format, read_named_columns
 from scm.inputs.text import is_netcdf
 from scm.parameters import ParameterError
 
-# A case's surface pressure may differ from its sounding's by this share without comment.
-_PRESSURE_SLACK = 0.005
 _SAME_FIELD = {"temperature": "theta", "theta_l": "theta", "relative_humidity": "q", "q_total": "q"}
 # The start comes first, then `initial`, whose earlier run may give it: dated series count from it.
 _ORDER = {"start": -2, "initial": -1, "continue_from": 1}
@@ -78,7 +76,7 @@ class _Files:
         """Those of the key `file`. They and any layout become the case's inputs."""
         paths, layout = self.draft.read(listed_files, given["file"]), given.get("layout")
         layouts = [Path(layout)] if isinstance(layout, str | os.PathLike) else []
-        self.draft.files = tuple(dict.fromkeys((*self.draft.files, *paths, *layouts)))
+        self.draft.add_files(*paths, *layouts)
         return paths
 
     def mast(self, given: dict[str, Any], of_air: bool = True) -> Mast:
@@ -127,7 +125,7 @@ def _from_column(
 def _restart(node: Any, draft: CaseDraft) -> Any:
     if isinstance(node, str | os.PathLike):
         node = Path(os.path.expanduser(node))  # noqa: PTH111 (Path's raises for an unknown user)
-        draft.files = tuple(dict.fromkeys((*draft.files, node)))
+        draft.add_files(node)
     elif not is_dataset(node):
         return node
     try:
@@ -225,7 +223,7 @@ def _is_mast(path: Path, draft: CaseDraft) -> bool:
 
 def _take_defaults(name: str, defaults: dict[str, Any], draft: CaseDraft) -> None:
     pressure, own_pressure = (get("site.surface_pressure") for get in (defaults.get, draft.value))
-    if pressure and own_pressure and abs(own_pressure / pressure - 1) > _PRESSURE_SLACK:
+    if pressure and own_pressure and abs(own_pressure / pressure - 1) > PRESSURE_SLACK:
         draft.warnings.append(
             f"{name} has a surface pressure of {pressure:g} Pa, but site.surface_pressure is "
             f"{own_pressure:g} Pa. The case's is used for the surface."

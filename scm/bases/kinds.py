@@ -25,7 +25,7 @@ Maker = Callable[[BaseFiles, CaseDraft], None]
 def recognise(paths: Sequence[Path], options: dict[str, Any]) -> BaseFiles | None:
     """None for one text file of no known kind, which may be a case."""
     make = _maker(paths, bool(options))
-    if make and make is not mast_case and options:
+    if options and make is not mast_case:
         raise InputError(f"{paths[0]} is not a mast's file. Remove `{next(iter(options))}`.")
     return BaseFiles(tuple(paths), options, make) if make else None
 

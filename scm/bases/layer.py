@@ -12,7 +12,8 @@ from scm.errors import InputError
 from scm.inputs.yaml_text import MAX_YAML_DEPTH
 
 FILE_KEYS = ("file", "layout", "continue_from")
-# Nothing that is taken from a file depends on a method or its parameters, or on one setting.
+# No key in these blocks changes what is taken from a file. A whole `solver` or `output` block may
+# remove keys that a base gave, so only their single keys count.
 _METHODS, _SETTINGS = ("closure.", "surface.similarity."), ("solver.", "output.")
 
 

@@ -1,7 +1,6 @@
 """A case is a function of its sources and the user's keys. `make_case` is that function."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -20,7 +19,7 @@ from scm.case.overrides import is_within
 from scm.case.processes import processes_text
 from scm.case.schema import Case
 from scm.column import get_closure
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.parameters import ParameterError
 
 _SUSPECT_DURATION = 100  # s
@@ -97,7 +96,7 @@ def make_case(recipe: Recipe) -> Case:
         )
     for message in dict.fromkeys(notes):
         if message not in recipe.warned:
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warn(message, stacklevel=3)
     return case
 
 
@@ -111,16 +110,15 @@ def _make(recipe: Recipe) -> tuple[Case, list[str]]:
         flagged=recipe.ignore,
         warnings=list(recipe.warnings),
     )
+    origin = Origin(draft.name, draft.places, recipe.overridden)
     try:
         derived = _fill(draft, recipe)
         case = Case.model_validate(draft.data)
     except ValidationError as failure:
         # A warning, such as one about a gap in a file, may be the cause.
         notes = [f"Note: {warning}" for warning in dict.fromkeys(draft.warnings)]
-        problems = explain(failure, Origin(draft.name, draft.places, recipe.overridden))
-        raise InputError("\n".join([str(problems), *notes])) from None
+        raise InputError("\n".join([*explain(failure, origin), *notes])) from None
     except ParameterError as error:
-        origin = Origin(draft.name, draft.places, recipe.overridden)
         raise origin.error(error.name, error.problem) from None
     asked = frozenset(draft.asked)
     draft.warnings += _doubts(case, draft)

@@ -47,13 +47,14 @@ class Origin:
         return InputError(self.message(key, problem))
 
 
-def explain(failure: ValidationError, origin: Origin) -> InputError:
+def explain(failure: ValidationError, origin: Origin) -> list[str]:
+    """A message for each key that validation refused."""
     # A misspelt key also leaves a required one missing: say the cause first.
     errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
     messages = [origin.message(*_key_and_problem(error)) for error in errors[:_MOST_SHOWN]]
     if len(errors) > _MOST_SHOWN:
         messages.append(f"There are {len(errors) - _MOST_SHOWN} more errors.")
-    return InputError("\n".join(messages))
+    return messages
 
 
 def _key_and_problem(error: Any) -> tuple[str, str]:

@@ -14,6 +14,7 @@ import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
 from scm.errors import InputError
+from scm.inputs import options
 from scm.inputs.forcing import SPARE_TIME
 from scm.inputs.wanted import SLOWEST_SENSOR
 from scm.parameters import Parameter
@@ -29,11 +30,9 @@ def heights_of(records: xr.DataArray) -> np.ndarray | None:
 
 def setting(given: Mapping[str, Any], key: str) -> float | None:
     """The value of `height`, `max_gap` or `repeat` in SI units, if it is given."""
-    try:
-        parameter = _HEIGHT if key == "height" else _SPAN
-        return None if given.get(key) is None else parameter.number(given[key])
-    except ValueError as error:
-        raise InputError(f"{key}: {error}") from None
+    if given.get(key) is None:
+        return None
+    return options.setting(key, _HEIGHT if key == "height" else _SPAN, given[key])
 
 
 def as_table(

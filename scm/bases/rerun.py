@@ -88,16 +88,16 @@ def _as_json(value: Any) -> Any:
 
 
 def back_to_sources(recipe: Recipe, make: Callable[[Recipe], Case]) -> Recipe:
-    """For a recipe that starts from a run: the same from that run's sources, if they matter.
+    """For a stored run with changed keys: the recipe that the run came from, with those keys.
 
-    They serve only while they still give the run's own case. Without them the stored numbers
-    stand in, unless a changed key would select others.
+    That needs the run's files, and they must still give the case that it stored. Otherwise the
+    stored numbers are kept, unless a changed key would have taken other numbers from the files.
     """
     record, (run, *later) = _record(recipe), recipe.layers
     changed = [key for layer in later if not layer.bypasses_files() for key in layer.written()]
     changed += ["ignored"] * bool(recipe.ignore - set(record["ignore"]))
-    telling = [key for key in _among(changed, record["asked"]) if not _among([key], _EXTENT)]
-    if not changed or ("continue_from" in changed and not telling):  # a run goes on as it began
+    consulted = [key for key in _among(changed, record["asked"]) if not _among([key], _EXTENT)]
+    if not changed or ("continue_from" in changed and not consulted):
         return recipe
     if sources := _intact_sources(record, run, make):
         for layer in later:
@@ -105,14 +105,14 @@ def back_to_sources(recipe: Recipe, make: Callable[[Recipe], Case]) -> Recipe:
         files, ignore = recipe.files + sources.files, recipe.ignore | sources.ignore
         return replace(sources, name=recipe.name, files=files, ignore=ignore, warned=recipe.warned)
     lost = "the files or arrays that this run was made from are gone or have changed"
-    if refused := _among(telling, _among(_SELECTING, record["asked"])):
+    if refused := _among(consulted, _among(_SELECTING, record["asked"])):
         raise InputError(
             f"{recipe.name}: {', '.join(refused)}: this decides which values are taken, but "
             f"{lost}. Set it on the case that the run came from. To keep the stored values all "
             "the same, save them as a case with `scm.load_case(RUN).to_yaml(FILE)`."
         )
-    note = f"{', '.join(telling)}: {lost}, so all else stays as it was chosen for that run."
-    return replace(recipe, warnings=recipe.warnings + (note,) * bool(telling))
+    note = f"{', '.join(consulted)}: {lost}, so all else stays as it was chosen for that run."
+    return replace(recipe, warnings=recipe.warnings + (note,) * bool(consulted))
 
 
 def _among(keys: Iterable[str], others: Iterable[str]) -> list[str]:

@@ -86,8 +86,6 @@ def _of_files(
 
         if base := recognise(paths, options):
             return Recipe(base.name, base=base, files=base.paths)
-    if options:
-        raise InputError(f"{path} is not a mast's file. Remove `{next(iter(options))}`.")
     return _of_case_file(path, name or str(path), heirs)
 
 

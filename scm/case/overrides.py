@@ -93,7 +93,9 @@ def overlap(key: str, other: str) -> bool:
 def apply_overrides(data: Any, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `data` with each dotted key set, in order. None removes a key."""
     root, written = as_mapping(data), [str(key) for key in overrides]
-    defaults = []  # of checked sections, which must not come back as keys that the user gave
+    # A validated section holds its defaults too. They are taken out again at the end, or else they
+    # would pass for keys that the user gave.
+    defaults = []
     for dotted, value in overrides.items():
         *parents, leaf = str(dotted).split(".")
         node, path = root, ""
@@ -131,7 +133,7 @@ def _set(node: dict[str, Any], path: str, key: str, value: Any, written: Collect
     if value is None and node.get(key) is not None:
         del node[key]
         return
-    node[key] = value  # a None stays, for the schema to refuse if its key is misspelt
+    node[key] = value  # None for an absent key stays, so that a misspelt key is refused
     if value is None or (key == "no_slip" and str(value).lower() != "true"):
         return
     rivals = [rival for group in _RIVALS.get(path, ()) if key in group for rival in group]

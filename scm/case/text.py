@@ -72,7 +72,7 @@ def _lines(keys: dict[str, Any]) -> str:
     """A section goes on one line if it fits there."""
     text = ""
     for key, value in keys.items():
-        # PyYAML would put a lone number or word in braces, with its key.
+        # With `braces`, a single value would be written as `{key: value}`.
         lines = dump_yaml({key: value}, braces=isinstance(value, dict | list))
         if isinstance(value, dict) and lines.count("\n") > 1:
             lines = f"{dump_yaml([key])[1:-2]}:\n{textwrap.indent(_lines(value), '  ')}"

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from scm.bases.library import bundled_cases
-from scm.errors import InputError, suggest
+from scm.errors import InputError, aligned, suggest
 from scm.inputs.text import read_text
 from scm.inputs.yaml_text import parse_yaml
 
@@ -19,9 +19,8 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.name is None:
         if arguments.output:
             raise InputError(f"-o needs a case to copy. {suggest('', cases)}")
-        width = max(map(len, cases), default=0)
-        for name, path in cases.items():
-            print(f"{name:<{width}}  {parse_yaml(read_text(path), name)[0]['description']}")
+        keys = {name: parse_yaml(read_text(path), name)[0] for name, path in cases.items()}
+        print(*aligned([(name, keys[name]["description"]) for name in keys]), sep="\n")
         print("\nRun one with `scm run NAME`, or copy it out for editing with `scm cases NAME`.")
     elif arguments.name in cases:
         print(f"Wrote {_copy(cases[arguments.name], arguments.output)}")

@@ -2,7 +2,6 @@
 
 import argparse
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,7 +11,7 @@ from scm.bases.load import load_case
 from scm.case import Case
 from scm.case.processes import PROCESSES
 from scm.column.registry import builtin_names
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.files import check_destination, safe_stem
 from scm.inputs.yaml_text import parse_yaml
 from scm.provenance import NETCDF_SUFFIXES
@@ -45,11 +44,9 @@ def load_plugins(arguments: argparse.Namespace) -> None:
 def warn_of_idle_plugins(arguments: argparse.Namespace, closures: Iterable[str]) -> None:
     """Loading a plugin does not choose its closure, which is easily forgotten."""
     if arguments.plugin and (used := set(closures)) <= set(builtin_names()):
-        warnings.warn(
+        warn(
             f"--plugin only loads closures, and the one in use is {', '.join(sorted(used))}. "
-            "Choose yours with --closure NAME.",
-            ModelWarning,
-            stacklevel=2,
+            "Choose yours with --closure NAME."
         )
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import re
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 from scm.bases.describe import describe_case_file, describe_era5, describe_sounding
 from scm.bases.load import load_case
 from scm.cli.tower_options import add_reading_options, input_files, reading_options
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, collected_warnings
 from scm.files import check_destination, write_text
 from scm.inputs import variables
 from scm.inputs.formats import product_kind
@@ -103,13 +102,12 @@ def _uses(path: Path) -> list[str]:
         uses = {"reference": partial(_reference, of_model=True)} if is_netcdf(path) else {}
     sections = []
     for use, describe in uses.items():
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ModelWarning)
+        with collected_warnings() as caught:
             try:
                 text = describe(path)
             except InputError:
                 continue
-        notes = [f"Warning: {each.message}" for each in caught if each.category is ModelWarning]
+        notes = [f"Warning: {message}" for message in caught]
         sections.append(printable("\n".join([f"As a {use}:", text, *notes])))
     return sections
 

@@ -1,7 +1,6 @@
 """A file's clock: its times, their zone, and the period that each record is a mean of."""
 
 import re
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, its_columns, warn
 from scm.inputs.cells import name_key
 from scm.inputs.options import STAMPS, TIME_PARTS, Reading
 from scm.inputs.series import Series
@@ -120,7 +119,8 @@ def read_clock(
     bounded = _stamps_within(clock.bounds)
     own = str(raw.attrs.get("stamps")) if str(raw.attrs.get("stamps")) in STAMPS else None
     noted = stamps_in_notes(notes_of(main.attrs)) or stamps_in_notes(notes_of(raw.attrs))
-    named = None if ends and not bounded else stamps_in_name(main.header)  # or they are instants
+    # Records whose start and end are equal are instants, whatever their column is called.
+    named = None if ends and not bounded else stamps_in_name(main.header)
     clock.stamps = reading.stamps or named or bounded or own or noted
     if clock.stamps != bounded and (bounded or reading.stamps):
         clock.bounds = None
@@ -150,11 +150,9 @@ def settle_zones(
         if is_used and clock.time.dtype.kind == "M":
             labels[clock.zone.offset is not None] = clock.label
     if len(labels) > 1:
-        warnings.warn(
+        warn(
             f"{labels[False]} states no time zone, and is joined to {labels[True]} as if its times "
-            f"were in UTC. {_OFFSET_REMEDY} 2, or confirm UTC with --utc-offset 0.",
-            ModelWarning,
-            stacklevel=2,
+            f"were in UTC. {_OFFSET_REMEDY} 2, or confirm UTC with --utc-offset 0."
         )
 
 
@@ -162,9 +160,8 @@ def _without_times(raw: xr.Dataset, series: list[Series], is_long: bool) -> Cloc
     """One profile needs no time."""
     rows = raw.sizes[series[0].along] if series else 0
     if rows > 1 and not is_long:
-        headers = list(dict.fromkeys(each.header for each in series))
         raise InputError(
-            f"{label_of(raw)} has no column of times. Its columns are: {', '.join(headers[:30])}. "
+            f"{label_of(raw)} has no column of times. {its_columns(s.header for s in series)} "
             "Name one 'time', or give --column time=NAME."
         )
     return Clock(label_of(raw), np.zeros(rows, "timedelta64[ns]"), timeless=True)
@@ -177,11 +174,7 @@ def _question_seconds(series: Series, ends: list[Series], reading: Reading) -> N
         return
     if reading.averaging:
         raise InputError(f"{place(series.data)}: averaging needs the unit of time. {remedy}")
-    warnings.warn(
-        f"{place(series.data)} has no unit, so the records are labelled in seconds. {remedy}",
-        ModelWarning,
-        stacklevel=2,
-    )
+    warn(f"{place(series.data)} has no unit, so the records are labelled in seconds. {remedy}")
 
 
 def _from_columns(bounds: np.ndarray, end: Series) -> np.ndarray:
@@ -267,17 +260,9 @@ def stamps_in_notes(notes: str) -> str | None:
 def _in_utc(label: str, time: np.ndarray, zone: Zone, given: tzinfo | None) -> np.ndarray:
     """The times in UTC, by the zone that the user has `given`, or else by the file's own."""
     if zone.doubt and not given and time.dtype.kind == "M":
-        warnings.warn(
-            f"{label}: {zone.doubt}, so its times are taken as they stand. {_OFFSET_REMEDY} -6.",
-            ModelWarning,
-            stacklevel=2,
-        )
+        warn(f"{label}: {zone.doubt}, so its times are taken as they stand. {_OFFSET_REMEDY} -6.")
     if given and zone.evidence == Evidence.NOTES and given != zone.offset:
-        warnings.warn(
-            f"{label} states the zone {zone.offset}, and --utc-offset replaces it with {given}.",
-            ModelWarning,
-            stacklevel=2,
-        )
+        warn(f"{label} states the zone {zone.offset}, and --utc-offset replaces it with {given}.")
     try:
         return to_utc(time, given or zone.offset)
     except ValueError as error:
@@ -293,14 +278,12 @@ def _warn_of_steps_back(clock: Clock, z: np.ndarray | None) -> None:
         steps[np.diff(z[rows]) != 0] = 0
     back = rows[1:][steps < 0]
     is_counted = clock.time.dtype.kind == "m" and not clock.on_clock
-    # Two times of day, such as 23:00 and 00:00, are too few to show that.
+    # A single step back on a clock, as from 23:00 to 00:00, is more likely midnight.
     is_reversed = not (steps > 0).any() and (len(back) > 1 or is_counted)
     if not len(back) or is_reversed:
         return
-    warnings.warn(
+    warn(
         f"{clock.place(int(back.min()))}: time steps back ({len(back)} such places), and the "
         "records are sorted by the times that they give. Check for a missing date, a 12-hour "
-        "clock, or the end of summer time.",
-        ModelWarning,
-        stacklevel=2,
+        "clock, or the end of summer time."
     )

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import xarray as xr
 
-from scm.constants import GRAVITY, HEAT_CAPACITY
+from scm.inputs.hydrostatic import DRY_LAPSE
 from scm.inputs.signs import POSITIVE
 from scm.inputs.wanted import surface_name
 
@@ -88,7 +88,7 @@ def _negative(values: np.ndarray, where: np.ndarray) -> bool:
 
 def _warmer_below(tower: xr.Dataset) -> np.ndarray:
     """θ at the lowest thermometer less θ at the next, in K; NaN if there are not two."""
-    for name, lapse_rate in (("theta", 0.0), ("temperature", GRAVITY / HEAT_CAPACITY)):
+    for name, lapse_rate in (("theta", 0.0), ("temperature", DRY_LAPSE)):
         if name in tower and (levels := tower[name].dropna("z", how="all")).sizes["z"] > 1:
             theta = levels.values[:, :2] + lapse_rate * levels.z.values[:2]
             return theta[:, 0] - theta[:, 1]

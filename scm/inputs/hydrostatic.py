@@ -9,7 +9,7 @@ from scm.constants import GAS_CONSTANT, GRAVITY, HEAT_CAPACITY
 from scm.thermodynamics import exner, hydrostatic_exner, pressure_from_exner
 
 STANDARD_LAPSE = 0.0065  # K/m, in the troposphere of the U.S. Standard Atmosphere (1976)
-_DRY_LAPSE = GRAVITY / HEAT_CAPACITY
+DRY_LAPSE = GRAVITY / HEAT_CAPACITY  # K/m
 # The end values of θ are continued this far, in m, for levels outside the profile.
 _MARGINS = (-1e4, 1e5)
 
@@ -32,12 +32,12 @@ class Atmosphere:
         means = 0.5 * (theta + np.append(theta[0], theta[:-1]))
         z = (
             -np.cumsum(means * np.diff(exner(pressure), prepend=exner(surface_pressure)))
-            / _DRY_LAPSE
+            / DRY_LAPSE
         )
         return cls.on_heights(z, theta, surface_pressure)
 
     def _extended(self) -> tuple[np.ndarray, np.ndarray]:
-        below = self.exner[0] - _DRY_LAPSE * _MARGINS[0] / self.theta[0]
+        below = self.exner[0] - DRY_LAPSE * _MARGINS[0] / self.theta[0]
         return np.append(self.z[0] + _MARGINS[0], self.z), np.append(below, self.exner)
 
     def exner_at(self, z: np.ndarray) -> np.ndarray:

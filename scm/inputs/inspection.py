@@ -2,13 +2,12 @@
 
 import json
 import re
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, aligned, collected_warnings, some_of
 from scm.inputs.clock import time_step
 from scm.inputs.columns.choice import NO_HEIGHT
 from scm.inputs.columns.meanings import BY_USER, Column
@@ -42,8 +41,7 @@ class Inspection:
 
     def __init__(self, sources: Any, reading: Reading) -> None:
         self.reading = reading
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ModelWarning)
+        with collected_warnings() as self.warnings:
             self.scans = scan_files(sources, reading, _EVERYTHING)
             label = label_of_all(self.scans)
             check_heeded(self.scans, reading, label)
@@ -55,7 +53,6 @@ class Inspection:
                     joined(self.scans, reading)
             except InputError as error:
                 self.questions.append(str(error))
-        self.warnings = [str(each.message) for each in caught if each.category is ModelWarning]
         self.lacks_names = bool(missing)
         self.has_records = not missing and any(s.axes.keys() - {"z"} for s in self.scans)
 
@@ -128,17 +125,16 @@ def _describe(scan: Scan, everything: bool) -> list[str]:
     ]
     if rows:
         rows.insert(0, ["column", "quantity", "height", "unit", "values", "gaps"])
-        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-        lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        lines += [f"  {line}" for line in aligned(rows)]
     reasons: dict[str, dict[str, None]] = {}
     for column in scan.columns:
         if column.reason:
             reasons.setdefault(column.reason, {})[_label(column)] = None
     lines += ["  Left out:"] if reasons else []
     for reason, named in reasons.items():
-        shown = list(named) if everything else list(named)[:_MOST_NAMES]
-        more = f" and {len(named) - len(shown)} more (--all)" if len(named) > len(shown) else ""
-        lines.append(f"    {reason.rstrip('.')}: {', '.join(shown)}{more}")
+        most = len(named) if everything else _MOST_NAMES
+        hint = " (--all)" * (len(named) > most)
+        lines.append(f"    {reason.rstrip('.')}: {some_of(named, most)}{hint}")
     return lines
 
 

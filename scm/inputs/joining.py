@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from scm.constants import GAS_CONSTANT, GRAVITY
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.inputs.clock import Clock
 from scm.inputs.scan import Scan
 from scm.inputs.values import Measurement
@@ -44,11 +44,9 @@ def join(scans: list[Scan], keep_ground: bool) -> xr.Dataset:
     for scan in (scan for scan in scans if scan not in masts):
         rows[scan] = _rows_among(coords["time"], clocks[scan].time)
         if (rows[scan] < 0).all():
-            warnings.warn(
+            warn(
                 f"{scan.label} shares no time with the profiles, and is not used. Check the "
-                "dates, and the files' time zones and stamps, which `scm inspect` shows.",
-                ModelWarning,
-                stacklevel=2,
+                "dates, and the files' time zones and stamps, which `scm inspect` shows."
             )
     items = [(scan, item) for scan in scans for item in scan.found]
     in_air = [(scan, item) for scan, item in items if not item.column.at_surface]
@@ -167,11 +165,9 @@ def _check_places(scan: Scan, item: Measurement, keep_ground: bool) -> None:
             row = int(wrong.any(axis=1).argmax())
             raise InputError(f"{place(series.data, row)}: {problem.format(z=z[row, 0])}")
     if not keep_ground and (ground := (z == 0) & present).any():
-        warnings.warn(
+        warn(
             f"{place(series.data, int(ground.any(axis=1).argmax()))}: its value at z = 0 is left "
-            "out, since gradients have no finite value at the ground.",
-            ModelWarning,
-            stacklevel=2,
+            "out, since gradients have no finite value at the ground."
         )
 
 

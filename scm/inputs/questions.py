@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from scm.errors import InputError, suggest
+from scm.errors import InputError, its_columns, suggest
 from scm.inputs.cells import name_key, split_unit
 from scm.inputs.columns.choice import IN_LAYOUT, NO_HEIGHT, ask_for_heights
 from scm.inputs.options import AXES, Reading
@@ -59,10 +59,6 @@ def _choices(word: str, names: Iterable[str]) -> str:
     return suggest(word, list(dict.fromkeys(names))[:40])
 
 
-def _headers(scans: list[Scan]) -> str:
-    return ", ".join(list(dict.fromkeys(c.header for scan in scans for c in scan.columns))[:30])
-
-
 def what_is_missing(scans: list[Scan], label: str, wanted: Wanted) -> str | None:
     """The question to ask if these files lack wind or temperature at known heights."""
     columns = [column for scan in scans for column in scan.columns]
@@ -74,29 +70,26 @@ def what_is_missing(scans: list[Scan], label: str, wanted: Wanted) -> str | None
     enough = {"both": not absent, "either": len(absent) < len(sought), "nothing": True}
     if present and (enough[wanted.needs] or not sought or any(s.simulated for s in scans)):
         return None
+    headers = its_columns(column.header for column in columns)
     if simulated := any(scan.simulated for scan in scans):
         wanted = wanted.simulations or wanted
     if simulated or not sought:
         names = ", ".join([*wanted.profiles, *wanted.surface])
-        return (
-            f"{label} has none of {names}. Its columns are: {_headers(scans)}. Rename one, or "
-            f"name it {IN_LAYOUT}."
-        )
+        return f"{label} has none of {names}. {headers} Rename one, or name it {IN_LAYOUT}."
     unplaced = [c for c in columns if c.reason == NO_HEIGHT and c.quantity in ESSENTIAL]
     if len({column.header for column in unplaced}) > len({c.quantity for c in unplaced}) or (
         unplaced and len(absent) == 1
     ):
         measured = [c for c in unplaced if not c.name.family[0]] or unplaced  # not gap-filled
         return f"{label}: {ask_for_heights(measured)}"
-    headers = _headers(scans)
     if len(absent) == 1:
         _, usual, example = _NEEDED[absent[0]]
         return (
-            f"{label} has no {absent[0]}. Its columns are: {headers}. Give {usual}; map another "
+            f"{label} has no {absent[0]}. {headers} Give {usual}; map another "
             f"name as in --column {example}, or {IN_LAYOUT}."
         ) + _NEUTRAL * (absent == ["temperature"])
     return (
-        f"{label} has no wind or temperature at a known height. Its columns are: {headers}. Give "
+        f"{label} has no wind or temperature at a known height. {headers} Give "
         "columns time, z, u, v, theta, or names with heights such as speed_10m and T_10m; or map "
         f"yours, as in --column z=level or --column speed_10m=WS1, or {IN_LAYOUT}."
     )

@@ -15,14 +15,13 @@ These attributes are present only where they hold:
 - `simulated`: the file was read as a model's output.
 """
 
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from scm.errors import InputError, ModelWarning, suggest
+from scm.errors import InputError, suggest, warn
 from scm.inputs.cells import split_unit
 from scm.inputs.clock import SHARE_BEFORE, time_step
 from scm.inputs.columns.levels import split_height
@@ -243,10 +242,8 @@ def _assumed_units(scans: list[Scan], label: str) -> list[str]:
             if guessed and doubtful.get(str(quantity)):
                 risky[quantity] = item.units
     for quantity, units in risky.items():
-        warnings.warn(
+        warn(
             f"{label}: {quantity} has no unit, and is taken to be in {units}. Confirm that with "
-            f"--units {quantity}={units}, or give its true unit there.",
-            ModelWarning,
-            stacklevel=3,
+            f"--units {quantity}={units}, or give its true unit there."
         )
     return list(notes)

@@ -1,7 +1,6 @@
 """One file, read as far as it can be: its times, and each column's verdict and values."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, some_of, warn
 from scm.inputs.clock import Clock, read_clock, settle_zones
 from scm.inputs.columns.choice import NOT_WANTED, choose, leave_out
 from scm.inputs.columns.meanings import Column, Said, describe_columns
@@ -203,12 +202,10 @@ def _warn_of_impossible(items: list[Measurement]) -> None:
     if not items:
         return
     headers = list(dict.fromkeys(item.column.header for item in items))
-    where = f", in {', '.join(headers[:12])}{' and more' * (len(headers) > 12)}"
-    warnings.warn(
+    where = f", in {some_of(headers, 12)}"
+    warn(
         f"{items[0].first_impossible}; {sum(item.impossible for item in items)} such values are "
-        f"taken as missing{where * (len(headers) > 1)}.",
-        ModelWarning,
-        stacklevel=2,
+        f"taken as missing{where * (len(headers) > 1)}."
     )
 
 
@@ -226,4 +223,4 @@ def _refuse(scan: Scan, column: Column, problem: str, reading: Reading) -> None:
     may_be_rain &= not re.search("pa|bar", column.units or "", re.IGNORECASE)
     if was_used and (column.origin or not may_be_rain):
         where = "" if problem.startswith(scan.label) else f"{scan.label}: "
-        warnings.warn(f"{where}{problem} Such columns are left out.", ModelWarning, 2)
+        warn(f"{where}{problem} Such columns are left out.")

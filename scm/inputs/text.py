@@ -3,11 +3,10 @@
 import os
 import re
 import stat
-import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 
 MAX_BYTES = 1_000_000_000  # of any input file, and of one variable once it is unpacked
 
@@ -116,11 +115,9 @@ def _warn_of_letters(path: str | os.PathLike[str], text: str) -> None:
     """Comments are not shown, and all of Windows' code pages share the degree sign."""
     for number, line in enumerate(text.splitlines(), 1):
         if not re.sub(r"(^|\s)#.*|°", "", line).isascii():
-            warnings.warn(
+            warn(
                 f"{path}, line {number}: the file is not in UTF-8, so it is read as Western "
                 f"European: '{line.strip()[:60]}'. Save it as UTF-8, or name its code page in a "
-                "first line such as `# coding: cp1251`.",
-                ModelWarning,
-                stacklevel=3,
+                "first line such as `# coding: cp1251`."
             )
             return

@@ -2,13 +2,12 @@
 
 import datetime
 import re
-import warnings
 from calendar import monthrange
 from collections.abc import Callable
 
 import numpy as np
 
-from scm.errors import ModelWarning
+from scm.errors import warn
 from scm.inputs.cells import MISSING_WORDS
 from scm.inputs.cf_time import decode_times, duration, origin_has_zone
 from scm.inputs.zones import ZONE, fixed_offset
@@ -112,11 +111,9 @@ def carry_midnight(times: np.ndarray, place: Callable[[int], str]) -> np.ndarray
     if not fits.any():
         return times
     late = np.repeat(np.concatenate([[False], fits]), np.diff(starts, append=len(times)))
-    warnings.warn(
+    warn(
         f"{place(int(late.argmax()))}: time steps back, as if 00:00 were written for 24:00. "
-        f"Such times ({fits.sum()} in all) are moved on by a day.",
-        ModelWarning,
-        stacklevel=2,
+        f"Such times ({fits.sum()} in all) are moved on by a day."
     )
     return np.where(late, times + _DAY, times)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scm.errors import InputError
+from scm.errors import InputError, its_columns
 from scm.inputs.cells import (
     clean,
     decimal_marks,
@@ -95,7 +95,7 @@ def require(raw: "Dataset", *aliases: str) -> str:
     """As `find`, but a column that is absent is an InputError."""
     if (name := find(raw, *aliases)) is not None:
         return name
-    present = f"Its columns are: {', '.join(map(str, list(raw.data_vars)[:40]))}."
+    present = its_columns(raw.data_vars)
     raise InputError(
         f"{label_of(raw)} has no column '{aliases[0]}'. "
         f"{present if raw.encoding.get('has_header', True) else 'It has no row of column names.'} "

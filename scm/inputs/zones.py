@@ -10,6 +10,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from scm.errors import date_text
+
 # Hours ahead of UTC.
 _ABBREVIATIONS = {
     **{"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2},
@@ -49,7 +51,7 @@ class Evidence(IntEnum):
 
     NONE = 0
     CONVENTION = 1  # CF gives UTC to a unit of time that names no zone
-    NOTES = 2  # or names
+    NOTES = 2  # the file's notes, or a column's name
     TIMES = 3  # the cells, or their unit
 
 
@@ -149,7 +151,7 @@ def to_utc(times: np.ndarray, zone: tzinfo | None) -> np.ndarray:
         for each in (True, False)
     )
     if (skipped := np.isnat(summer) & ~np.isnat(times)).any():
-        moment = str(times[skipped][0])[:16].replace("T", " ")
+        moment = date_text(times[skipped][0])
         raise ValueError(f"clocks in {zone} skip {moment}, so these times keep no summer time")
     twice = np.flatnonzero(summer < winter)
     days, later = times[twice].astype("datetime64[D]"), np.zeros(len(times), bool)

@@ -6,6 +6,7 @@ import xarray as xr
 
 from scm.errors import InputError
 from scm.files import atomic_path
+from scm.inputs.netcdf import output_kind
 from scm.netcdf_files import lazy_dataset, netcdf_file
 from scm.version import FORMAT_VERSION
 
@@ -40,7 +41,7 @@ def read_output(path: Path) -> xr.Dataset:
         raise InputError(
             f"{path} is not NetCDF, or is damaged. Give a file that `scm` wrote."
         ) from None
-    if "kind" not in dataset.attrs or "format_version" not in dataset.attrs:
+    if output_kind(dataset) is None:
         raise InputError(f"{path} was not written by ktheory-scm. Give a file that `scm` wrote.")
     if dataset.attrs["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} was written by a later release. Upgrade ktheory-scm.")

@@ -76,12 +76,6 @@ class Quantity:
         return self.shown or Shown(units_text(self.units))
 
     @property
-    def axis_label(self) -> str:
-        """For values that were multiplied by `display.scale`."""
-        words, units = self.label or self.long_name, self.display.units
-        return f"{words} ({units})" if units else words
-
-    @property
     def heading(self) -> str:
         return self.symbol or self.name
 

@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from scm.bases import gridded
-from scm.bases.case_draft import BaseFiles, CaseDraft
+from scm.bases.case_draft import PRESSURE_SLACK, BaseFiles, CaseDraft
 from scm.bases.era5.aloft import LOWEST_FREE_AIR, confine_nudging, wind_above_the_layer
 from scm.bases.era5.ground import Ground
 from scm.bases.gridded.keys import air_keys, nudged_to_itself
@@ -17,7 +17,6 @@ from scm.inputs.forcing import picked
 
 _JOINING = 'Give several files together as `base: [a.nc, b.nc]` in a case, or as "era5/*.nc".'
 _AREA = "Download an area that reaches 1° or more beyond the place on every side."
-_PRESSURE_SLACK = 0.005  # share by which the user's may differ from ERA5's without comment
 _DRIVERS = ("geostrophic_u", "geostrophic_speed", "geostrophic_from", "target_wind")
 _HUMIDITY = ("initial.q", "initial.relative_humidity", "initial.q_total", "initial.file")
 
@@ -86,7 +85,7 @@ def _notes_on_air(data: xr.Dataset, draft: CaseDraft, has_water: bool) -> list[s
     if not has_water and "moisture" not in draft.ignored:
         notes.append(f"the air is dry, since the files lack {download('q')}.")
     own, pressure = draft.said("site.surface_pressure"), data.attrs.get("surface_pressure")
-    if own and pressure and abs(own / pressure - 1) > _PRESSURE_SLACK:
+    if own and pressure and abs(own / pressure - 1) > PRESSURE_SLACK:
         notes.append(
             f"its ground has {pressure / 100:.0f} hPa, but site.surface_pressure is "
             f"{own / 100:.0f} hPa. The run keeps ERA5's θ, and so not its temperatures."

@@ -54,7 +54,7 @@ def mast_case(base: BaseFiles, draft: CaseDraft) -> None:
 def site_record(base: BaseFiles, draft: CaseDraft) -> xr.Dataset:
     layout = base.options.get("layout")
     if isinstance(layout, Path):
-        draft.files = tuple(dict.fromkeys((*draft.files, layout)))
+        draft.add_files(layout)
     record = draft.read(_with_roughness, base.paths, layout, draft.said("site.surface_pressure"))
     check_daylight(record, *position(draft))
     return record

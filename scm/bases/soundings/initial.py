@@ -14,7 +14,7 @@ from scm.bases.soundings.rows import cell, check_range, profile_rows
 from scm.case.keys import Initial
 from scm.case.varying_keys import field_types
 from scm.constants import REFERENCE_PRESSURE
-from scm.errors import InputError
+from scm.errors import InputError, its_columns
 from scm.inputs.forcing import readable
 from scm.inputs.hydrostatic import Atmosphere
 from scm.inputs.soundings import MOISTURE, read_one_column
@@ -251,6 +251,6 @@ class _Reader:
             labels = [column.attrs["columns"] for column in self.sounding.values()]
             labels += self.sounding.attrs["unused"]
             raise InputError(
-                f"{label_of(self.sounding)} has no column {what}. Its columns are: "
-                f"{', '.join(labels[:40])}. Rename one, or give initial.{key} beside `file`."
+                f"{label_of(self.sounding)} has no column {what}. {its_columns(labels)} "
+                f"Rename one, or give initial.{key} beside `file`."
             )

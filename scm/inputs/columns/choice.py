@@ -5,13 +5,12 @@ Only wind and temperature can raise a question. Any other column in doubt is lef
 
 import re
 import shlex
-import warnings
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.inputs.columns.frames import disagreement
 from scm.inputs.columns.meanings import Column, Said
 from scm.inputs.columns.words import COMPASS, COMPASS_WORDS
@@ -267,15 +266,13 @@ def _check_frame(label: str, groups: dict[str, list[Column]]) -> None:
     if can_replace := len(_levels(speed)) >= len(_levels(u)):
         reason = "it is not in the frame of the compass"
         leave_out((*groups["u"], *groups["v"], *groups["uv_covariance"]), reason)
-    warnings.warn(
+    warn(
         f"{label}: {found}, so u and v seem to be in the instrument's own frame. "
         + (
             "The speed and direction are used instead. To use u and v, give --exclude direction."
             if can_replace
             else "They are used as they stand. If they are right, give --exclude direction."
-        ),
-        ModelWarning,
-        stacklevel=2,
+        )
     )
 
 

@@ -148,14 +148,15 @@ def _column(series: Series, name: Name, plain: Name) -> Column:
         z, doubt = None, ""
     elif z is None:
         z = _height_attribute(series, in_soil=name.quantity in SOIL)
-    # The m under u_10_m is the height's.
+    # A unit of m beside a name such as u_10_m belongs to the height, and not to the values.
     units = None if series.units == "m" and name.z is not None else series.units
     tag = "_".join(filter(None, (name.tag, series.station)))
     reason = series.unusable or name.left_out
     # A variable on an axis of heights is an instrument set of its own, and the first choice.
     name = name._replace(family=(*name.family[:-1], axis is None, name.family[-1]))
     standard = str(series.attrs.get("standard_name", ""))
-    if _standard(series):  # it comes first, but last where the name says otherwise
+    # A column with a CF standard name is preferred, unless its own name gives another quantity.
+    if _standard(series):
         disputed = plain.quantity not in (None, name.quantity)
         name = name._replace(family=(disputed, *name.family[1:2], -1, *name.family[3:]))
     elif standard not in _STANDARD and _FOREIGN_WORDS & set(re.split("[_ ]", standard)):

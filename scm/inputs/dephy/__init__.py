@@ -40,9 +40,8 @@ def read_dephy(path: Path, humid: bool, cloudy: bool) -> xr.Dataset:
         q = None
         if humid and (wet or ground.is_saturated_sea):
             file.moisten(water.initial_humidity(file))
-            q = water.initial_humidity(
-                file
-            )  # again, now that its pressures have their true heights
+            # Vapour changes the heights of pressure levels, so the profile is read again.
+            q = water.initial_humidity(file)
             ground.read_moisture(q)
         elif humid and ground.moisture == "none" and ground.thermal != "none":
             file.warnings.append(f"{path} holds no water. The run is dry, with no evaporation.")

@@ -13,7 +13,7 @@ from scm.inputs.era5.names import LEVELS, VARIABLES, download
 from scm.inputs.era5.span import Span
 from scm.inputs.era5.suspects import jump_warnings
 from scm.inputs.forcing import at_start, profile, series, single
-from scm.inputs.hydrostatic import STANDARD_LAPSE
+from scm.inputs.hydrostatic import DRY_LAPSE, STANDARD_LAPSE
 
 STANDARD_GRAVITY = 9.80665  # ECMWF divides the geopotential by this to get heights
 _SCREEN, _ANEMOMETER = 2.0, 10.0  # m
@@ -163,7 +163,7 @@ class Air:
         pressure = given.get("sp", self.surface_pressure)
         lowest = {name: (_ANEMOMETER, given[f"{name}10"]) for name in "uv" if f"{name}10" in given}
         if "t2m" in given:
-            at_ground = given["t2m"] + GRAVITY / HEAT_CAPACITY * _SCREEN
+            at_ground = given["t2m"] + DRY_LAPSE * _SCREEN
             lowest["theta"] = _SCREEN, at_ground / thermo.exner(pressure)
         if "d2m" in given:  # ERA5's dew point is over water, even in frost
             vapour = thermo.saturation_pressure(given["d2m"])

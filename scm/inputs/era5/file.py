@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from scm.errors import InputError
+from scm.errors import InputError, date_text
 from scm.inputs.era5.archive import members, opened
 from scm.inputs.era5.names import AT_SURFACE, AXES, LEVELS, ON_LEVELS, VARIABLES
 from scm.inputs.forcing import dates_of, fault, without_gaps
@@ -120,7 +120,7 @@ class Era5File:
         return self.label
 
     def contents(self) -> str:
-        first, last = (str(date)[:16].replace("T", " ") for date in np.sort(self.dates)[[0, -1]])
+        first, last = date_text(self.dates.min()), date_text(self.dates.max())
         levels = ", ".join(f"{pressure / 100:g}" for pressure in np.sort(self.pressure)[::-1])
         rows = {
             "times": f"{len(self.dates)}, from {first} to {last} UTC",

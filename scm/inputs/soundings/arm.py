@@ -26,14 +26,12 @@ def read_arm(path: Path) -> xr.Dataset | None:
         found = {quantity: find_variables(series, quantity, "sounding") for quantity in NAMES}
         found["direction"] += [_DIRECTION] * (_DIRECTION in series)
         z = numbers(raw[heights[0]])
-        if not (found["theta"] or found["temperature"]) or not np.fmax.reduce(z) > np.fmin.reduce(
-            z
-        ):
+        has_temperature = found["theta"] or found["temperature"]
+        if not (has_temperature and np.fmax.reduce(z) > np.fmin.reduce(z)):
             return None
         for variable in series.values():
-            variable.attrs["units"] = _ABOVE_SEA.sub(
-                "", str(variable.attrs.get("units", "")).strip()
-            )
+            units = str(variable.attrs.get("units", "")).strip()
+            variable.attrs["units"] = _ABOVE_SEA.sub("", units)
         flight = raw[list(series)].reset_coords().isel({axis: _ascent(z)})
         headers = {quantity: names[0] for quantity, names in found.items() if names}
         return in_catalogue(flight, headers, "radiosonde in NetCDF")

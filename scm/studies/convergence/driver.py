@@ -14,7 +14,7 @@ from scm.case.geometry import grid_faces
 from scm.case.label import closure_label
 from scm.case.text import case_yaml
 from scm.diagnostics.resolution import largest_roughness
-from scm.errors import InputError, ModelWarning, RunError
+from scm.errors import InputError, ModelWarning, RunError, warn
 from scm.model import solve
 from scm.output.result import Result
 from scm.output.variables import COORDINATES, VARIABLES, Variable, global_attributes
@@ -81,7 +81,7 @@ def converge(
     limit = {"solver.max_steps": min(steps, case.solver.max_steps)}
     dataset = _dataset(case, *_run_all(case, own, trials, limit, progress))
     for message in dataset.attrs.get("warnings", "").splitlines():
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        warn(message)
     return dataset
 
 

@@ -1,14 +1,13 @@
 """Finding the reference for a case."""
 
 import os
-import warnings
 from typing import Any
 
 import xarray as xr
 
 from scm.bases.load import load_case
 from scm.case import Case
-from scm.errors import InputError, ModelWarning, suggest
+from scm.errors import InputError, suggest, warn
 from scm.inputs.yaml_text import parse_yaml
 from scm.studies.references.built_in import BUILT_IN, belongs_to, built_in_reference
 from scm.studies.references.profiles import Reference
@@ -53,11 +52,9 @@ def load_reference(source: Any, case: Case, layout: Any = None) -> Reference:
         reference = read_reference(sources, case, layout)
     reference = _within_run(reference if case.clouds else reference.without_cloud(), case)
     if reference.credit and not belongs_to(reference.name, case):
-        warnings.warn(
+        warn(
             f"the set-up of case {case.name} is not that of {BUILT_IN[reference.name].case}, so "
-            f"the scores against {reference.name} measure that difference as well as the closure.",
-            ModelWarning,
-            stacklevel=2,
+            f"the scores against {reference.name} measure that difference as well as the closure."
         )
     return reference
 
@@ -79,10 +76,8 @@ def _within_run(reference: Reference, case: Case) -> Reference:
     """A tower runs for longer than a case. Profiles for other times are a mistake."""
     inside = within_run(reference, case, whole=not reference.is_record)
     if len(inside.windows) < len(reference.windows):
-        warnings.warn(
+        warn(
             f"{reference.name}: only the {len(inside.windows)} of its {len(reference.windows)} "
-            f"times that lie within the run, from {case.start} UTC, are scored.",
-            ModelWarning,
-            stacklevel=3,
+            f"times that lie within the run, from {case.start} UTC, are scored."
         )
     return inside

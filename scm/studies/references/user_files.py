@@ -1,6 +1,5 @@
 """A reference from files or Datasets: a tower's records, or a model's profiles."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import xarray as xr
 from scm.bases.daylight import check_daylight
 from scm.bases.kinds import is_forcing
 from scm.case import Case
-from scm.errors import InputError, ModelWarning, some_of
+from scm.errors import InputError, some_of, warn
 from scm.inputs.derived import standard_records
 from scm.inputs.formats import open_file, product_kind
 from scm.inputs.options import reading_from
@@ -108,7 +107,7 @@ def _of_model(data: xr.Dataset, case: Case, name: str, is_run: bool) -> Referenc
             f"time or time_start and time_end, and {', '.join(UNITS)}, each with any {SPREAD}."
         )
     for note in notes:
-        warnings.warn(f"{name}: {note}", ModelWarning, stacklevel=3)
+        warn(f"{name}: {note}")
     return replace(reference, profiles=profiles)
 
 

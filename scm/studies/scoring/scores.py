@@ -1,7 +1,6 @@
 """A run's errors against a reference, at the reference's own heights and times."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,7 +9,7 @@ import numpy as np
 
 from scm.case import Case
 from scm.case.geometry import case_times, grid_faces
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.model import solve_problem
 from scm.output.result import Result
 from scm.problem import build_problem
@@ -236,5 +235,5 @@ def _points_within(reference: Reference, case: Case) -> dict[str, np.ndarray]:
             "Give metres above the ground, or change the grid."
         )
     if left_out:
-        warnings.warn(f"{reference.name}: not scored: {message}.", ModelWarning, stacklevel=2)
+        warn(f"{reference.name}: not scored: {message}.")
     return points
