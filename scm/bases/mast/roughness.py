@@ -37,8 +37,9 @@ def roughness(record: xr.Dataset) -> tuple[float | None, float | None]:
         z0m = _bounded(z[0], np.median(VON_KARMAN * speed[rough, 0] / ustar[rough]))
     else:
         # A mixed layer looks neutral in θ, but has far less shear than the log law.
-        unmixed = neutral & (buoyancy > 0)
-        z0m = _vanishing_height(z, speed[unmixed if unmixed.sum() >= _FEWEST else neutral])
+        unmixed = np.flatnonzero(windy & (buoyancy > 0))
+        nearest = unmixed[np.argsort(richardson[unmixed])][: max(neutral[unmixed].sum(), _FEWEST)]
+        z0m = _vanishing_height(z, speed[nearest if len(nearest) >= _FEWEST else neutral])
     if "surface_theta" not in record:
         return z0m, None
     inversion = theta - record.surface_theta.values[:, None]
