@@ -64,13 +64,14 @@ def plain_messages() -> Iterator[None]:
     log, handler = logging.getLogger("scm"), logging.StreamHandler(sys.stderr)
     log.setLevel(logging.INFO)
     log.addHandler(handler)
-    usual = warnings.showwarning
+    usual, shown = warnings.showwarning, set()
 
     def show(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
-        if issubclass(category, ModelWarning):
-            print(f"warning: {message}", file=sys.stderr)
-        else:
+        if not issubclass(category, ModelWarning):
             usual(message, category, *rest, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
 
     try:
         with warnings.catch_warnings():

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import xarray as xr
 
+from scm.constants import STEFAN_BOLTZMANN
 from scm.inputs.hydrostatic import DRY_LAPSE
 from scm.inputs.signs import POSITIVE
 from scm.inputs.wanted import surface_name
@@ -18,6 +19,7 @@ _STRONG_FLUX = 80.0  # more than dew or a usual night brings down
 _CLEAR_DIFFERENCE = 0.1  # K, larger than the offset between two good thermometers
 _HEAT_PER_WTHETA = 1200.0  # ρ c_p, roughly
 _MOST = 0.8  # of the records that can tell
+_LEAST_EMISSION = 0.4  # of a black body as warm as the air; the driest skies give over half
 
 
 def question_signs(
@@ -28,6 +30,14 @@ def question_signs(
     `turned` names those whose sign has been changed, since their file states the other one.
     """
     fluxes = {name: values for name in POSITIVE if (values := _flux(tower, name)) is not None}
+    for name in sorted({"longwave_down", "longwave_up"} & fluxes.keys() & {*asked}):
+        usual, air = np.nanmedian(fluxes[name]), tower.get("temperature", tower.get("theta"))
+        if air is not None and abs(usual) < _LEAST_EMISSION * STEFAN_BOLTZMANN * air.mean() ** 4:
+            return (
+                f"{label}: {name} is about {usual:.0f} W/m², too little for air this warm. "
+                "If it is a pyrgeometer's raw signal, add σT⁴ of the instrument's body. Or give "
+                f"--exclude {name}."
+            )
     wrong = {name: why for name, why in _faults(tower, fluxes).items() if name in asked}
     if not wrong:
         return None

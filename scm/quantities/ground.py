@@ -37,7 +37,9 @@ SURFACE_LAYER = (
         "surface_temperature",
         label="surface temperature",
         aliases="skin_temperature tsfc t_sfc tsurf t_surf tskin tsk",
-        only_in={"tower": "surface_temp skin_temp t_surface t_skin t_srf sfc_ir_temp tss"},
+        only_in={
+            "tower": "surface_temp skin_temp t_surface t_skin t_srf sfc_ir_temp tss targtempc"
+        },
         near_ground=(175, 360),
         possible=(MIN_THETA, MAX_THETA),
     ),
@@ -107,7 +109,7 @@ ENERGY_BALANCE = (
         "surface_downwelling_shortwave_flux_in_air",
         label="downward shortwave",
         aliases="sw_in swd",
-        only_in={"tower": "iswr rg rsw_in"},
+        only_in={"tower": "iswr rg rsw_in slrw"},
         near_ground=_ENERGY,
         possible=_ENERGY,
         positive="down",

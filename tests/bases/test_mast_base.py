@@ -338,3 +338,18 @@ def test_a_turned_vane_is_refused_until_it_is_left_out(keys):
         scm.load_case(keys(table))
     case = scm.load_case(keys(table, layout={"exclude": ["direction_60m"]}))
     assert case.forcing.target_wind.z == 60 and case.forcing.target_wind.u.values.min() > 0
+
+
+@pytest.mark.parametrize("name", ["longwave_down", "longwave_up"])
+def test_a_pyrgeometers_raw_signal_is_refused(keys, name):
+    table = mast_table().assign(**{f"{name} (W/m2)": -90.0 if "down" in name else 10.0})
+    with pytest.raises(InputError, match=f"{name} is about .* raw signal"):
+        scm.load_case(keys(table))
+    assert scm.load_case(keys(table, layout={"exclude": [name]})).radiation.longwave_down is None
+
+
+def test_an_unstable_night_casts_doubt_on_the_clock_and_the_thermometers(keys):
+    table = mast_table()
+    for wrong in ({"T_skin (K)": table["T_skin (K)"] + 30}, {"T_60m (K)": table["T_2m (K)"] - 2}):
+        with pytest.warns(ModelWarning, match="unstable for hours of the site's night"):
+            scm.load_case(keys(table.assign(**wrong)) | NIGHT)

@@ -22,7 +22,7 @@ from scm.case.keys import Grid
 from scm.case.surface import Surface
 from scm.errors import InputError
 from scm.parameters import ParameterError
-from scm.radiation.sun import DAY
+from scm.radiation.sun import DAY, days_since_j2000, sun_position
 
 MAX_GAP = 3600.0  # s
 _TOP, _LEVELS = 1500.0, 48
@@ -30,6 +30,7 @@ _TOP, _LEVELS = 1500.0, 48
 _FINEST, _CELLS_PER_MAST, _CELL_PER_ROUGHNESS = 1.0, 40, 20
 _SUBMESO = 0.2  # m/s, as at flat sites
 _CONVECTIVE = 0.2  # K by which θ falls with height along the mast
+_HOT_GROUND = 10.0  # K above the lowest thermometer
 
 
 def mast_case(base: BaseFiles, draft: CaseDraft) -> None:
@@ -203,8 +204,21 @@ def _doubts(window: Window, draft: CaseDraft) -> list[str]:
             "confirm or change that, give `layout: {utc_offset: 0}` beside `file`."
         )
     theta = window.profile("theta")[1]
-    unstable = np.mean(theta[:, 0] - theta[:, -1] > _CONVECTIVE) * window.period.duration
-    if unstable > SHORTEST and draft.given("forcing.nudging.theta") is not None:
+    unstable = theta[:, 0] - theta[:, -1] > _CONVECTIVE
+    if (skin := window.series("surface_theta")) is not None:
+        unstable |= skin - theta[:, 0] > _HOT_GROUND
+    days = days_since_j2000(window.period.start) + window.time / DAY
+    is_dark = sun_position(days, *position(draft))[0] < 0
+    if np.mean(unstable & is_dark) * window.period.duration > SHORTEST:
+        found.append(
+            f"{window.name}: the air is unstable for hours of the site's night. Over land that is "
+            "rare. Check the file's clock, the thermometers and their units, and `site.longitude`, "
+            "which is negative in the west."
+        )
+    elif (
+        np.mean(unstable) * window.period.duration > SHORTEST
+        and draft.given("forcing.nudging.theta") is not None
+    ):
         found.append(
             "by day the mixed layer is deeper than the mast, and the air above the mast is only "
             "nudged. Trust the run at the mast's heights, but not its h. For that, use ERA5 as "

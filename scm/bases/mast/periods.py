@@ -7,7 +7,7 @@ import xarray as xr
 from scm.bases.case_draft import CaseDraft
 from scm.bases.load import make_case
 from scm.bases.mast.base import mast_case, position, site_record
-from scm.bases.mast.splitting import Period, extent, split
+from scm.bases.mast.splitting import SHORTEST, Period, extent, split
 from scm.bases.recipe import Recipe
 from scm.case import Case
 from scm.errors import InputError
@@ -40,10 +40,12 @@ def periods(recipe: Recipe, record: xr.Dataset, each: Any) -> list[Period]:
     span = Period(start or whole.start, min(left, duration or left))
     found = split(record, span, each, *position(draft))
     if not found:
+        limits = "Check `start` and `duration`: they limit the whole study, and not each period."
+        sun = "Where the sun does not both rise and set, give a length such as 24h."
         raise InputError(
             f"{record.attrs['observations']} lasts from {whole.start:%Y-%m-%d %H:%M} to "
-            f"{whole.end:%Y-%m-%d %H:%M} UTC, and holds no such period. Check the site's position, "
-            "and any `start` and `duration`, or give a length such as 12h."
+            f"{whole.end:%Y-%m-%d %H:%M} UTC, and holds no such period of {SHORTEST / 3600:g} h or "
+            f"more. {limits if start or duration else sun}"
         )
     return found
 
