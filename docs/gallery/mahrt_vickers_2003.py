@@ -19,4 +19,4 @@ for name, look, label in (("phi_m", "C0o", "$Φ_m$"), ("phi_h", "C1s", "$Φ_h$")
     quartiles = bins.y - bins.low, bins.high - bins.y
     panel.errorbar(bins.x, bins.y, quartiles, fmt=look, ms=5, lw=1, label=f"CASES-99, {label}")
 panel.set(xlabel="local stability z/Λ", ylabel="dimensionless gradient", ylim=(0, None))
-panel.legend(loc="upper left")
+panel.legend(loc="lower right")

@@ -45,6 +45,7 @@ PAPERS = {
     "mahrt_vickers_2003": ("Mahrt and Vickers (2003)", mahrt_vickers.mahrt_vickers_2003),
 }
 _MOST_TIMES, _MOST_PANELS = 1500, 12
+_FEW_TIMES = 60  # so few are drawn as larger dots
 
 
 def figure(
@@ -129,9 +130,11 @@ def _in_range(name: str, result: xr.Dataset) -> xr.DataArray:
 def _series(name: str, level: xr.Dataset) -> Panel:
     (seconds, time), inside = record_times(level), _in_range(name, level)
     marks = note_if(not inside.any(), "no record has 0 ≤ Ri < 0.7")
+    size = 2 if len(seconds) > _FEW_TIMES else 4.5
     if (key := f"measured_{name}") in level:
-        marks.append(Points(seconds, level[key].where(inside), _MEASURED, key="measured"))
-    marks.append(Points(seconds, level[name].where(inside), {"ms": 2}, key="diagnosed"))
+        look = _MEASURED | {"ms": size + 1}
+        marks.append(Points(seconds, level[key].where(inside), look, key="measured"))
+    marks.append(Points(seconds, level[name].where(inside), {"ms": size}, key="diagnosed"))
     axis = axis_of(name)
     if not axis.log and name != "wtheta":
         axis = axis.but(limits=(0, None))

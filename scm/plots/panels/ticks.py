@@ -37,6 +37,8 @@ def wanted_limits(axes: Axes, side: str, axis: Axis) -> tuple[float, float]:
     start, end = axis.shown_limits
     if start is not None and end is None and high <= start:  # no mark lies beyond the given end
         high = start + 1
+    elif start is not None and start < low and not axis.log:  # the margin suits the whole range
+        high += 0.05 * (low - start)
     return low if start is None else start, high if end is None else end
 
 
