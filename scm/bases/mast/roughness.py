@@ -15,9 +15,9 @@ _SMOOTHEST = 1e-7  # m
 def roughness(record: xr.Dataset) -> tuple[float | None, float | None]:
     """z0m and z0h in m, each None if the record does not show it.
 
-    z0m comes from the most nearly neutral third of the windier half of the records. Where u* is
-    measured, it is z exp(-κU/u*) at the lowest anemometer. Otherwise it is the height at which the
-    wind's profile vanishes. z0h is where θ meets the skin's, in the stable records of that half.
+    z0m comes from the most nearly neutral third of the windier half of the records. It is the
+    height at which the wind a ln(z/z0) + b z vanishes, with a = u*/κ if u* is measured.
+    z0h is where θ meets the skin's, in the stable records of that half.
     """
     (z, speed), (z_theta, theta) = _lowest(record.speed), _lowest(record.theta)
     usable = np.isfinite(speed.sum(axis=1) + theta.sum(axis=1)) & (speed[:, -1] > 0)
@@ -34,7 +34,11 @@ def roughness(record: xr.Dataset) -> tuple[float | None, float | None]:
     ustar = _friction_velocity(record)
     z0m: float | None
     if (rough := neutral & (ustar > 0)).sum() >= _FEWEST:
-        z0m = _bounded(z[0], np.median(VON_KARMAN * speed[rough, 0] / ustar[rough]))
+        scaled = np.median(VON_KARMAN * speed[rough] / ustar[rough, None], axis=0)
+        bending = max(
+            np.polyfit(z, scaled - np.log(z), 1)[0], 0.0
+        )  # b, from what stability is left
+        z0m = _bounded(z[0], scaled[0] - bending * z[0])
     else:
         # A mixed layer looks neutral in θ, but has far less shear than the log law.
         unmixed = np.flatnonzero(windy & (buoyancy > 0))
