@@ -161,6 +161,8 @@ def _with_profiles(given: dict[str, Any], files: _Files) -> dict[str, Any]:
     wanted -= taken
     source = given["file"]
     if is_dataset(source):
+        for key in given.keys() & _MAST_KEYS:
+            raise InputError(f"a Dataset is read as an earlier run, not a mast. Remove `{key}`.")
         name, profiles = earlier_run.IN_MEMORY, earlier_run.final_profiles(source, draft)
     else:
         name, profiles = _read_profiles(given, wanted, files)

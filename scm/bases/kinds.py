@@ -41,8 +41,13 @@ def is_forcing(path: Path) -> bool:
 
 def _maker(paths: Sequence[Path], has_layout: bool) -> Maker | None:
     path = paths[0]
-    if path.suffix.lower() in (".yaml", ".yml"):
-        return None
+    for case in (each for each in paths if each.suffix.lower() in (".yaml", ".yml")):
+        if len(paths) == 1:
+            return None
+        raise InputError(
+            f"{case} is a case, and only data files can be joined. Give one case as `base`; it "
+            "may have a `base` of its own."
+        )
     if any(map(is_era5_download, paths[:3])):
         return era5_case
     if len(paths) > 1:

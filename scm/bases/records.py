@@ -13,14 +13,18 @@ import numpy as np
 import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
+from scm.case.varying import PERIOD
 from scm.errors import InputError
 from scm.inputs import options
 from scm.inputs.forcing import SPARE_TIME
 from scm.inputs.wanted import SLOWEST_SENSOR
 from scm.parameters import Parameter
 
-_SPAN = Parameter(units="s", minimum=0, maximum=1e9)
-_HEIGHT = Parameter(units="m", above=0, maximum=1e5)
+_SETTINGS = {
+    "height": Parameter(units="m", above=0, maximum=1e5),
+    "max_gap": Parameter(units="s", minimum=0, maximum=1e9),
+    "repeat": PERIOD,
+}
 _SLOWEST_STEP = SLOWEST_SENSOR / np.timedelta64(1, "s")
 
 
@@ -32,7 +36,7 @@ def setting(given: Mapping[str, Any], key: str) -> float | None:
     """The value of `height`, `max_gap` or `repeat` in SI units, if it is given."""
     if given.get(key) is None:
         return None
-    return options.setting(key, _HEIGHT if key == "height" else _SPAN, given[key])
+    return options.setting(key, _SETTINGS[key], given[key])
 
 
 def as_table(

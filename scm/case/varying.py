@@ -13,7 +13,7 @@ from scm.parameters import Parameter, ParameterError
 from scm.units import convert
 
 _AXIS_UNITS = {"time": "s", "z": "m"}
-_PERIOD = Parameter(units="s", minimum=1, maximum=1e9)
+PERIOD = Parameter(units="s", minimum=1, maximum=1e9)
 # A repeated series that does not end as it starts returns within this share of its period.
 _SEAM = 1e-5
 
@@ -114,7 +114,7 @@ def _ramp(given: Mapping[str, Any], parameter: Parameter, axis: str) -> Ramp | T
     ramp = Ramp(_number(given, "start", parameter), _number(given, "rate", rate), axis)
     if given.get("repeat") is None:
         return ramp
-    period = _number(given, "repeat", _PERIOD)
+    period = _number(given, "repeat", PERIOD)
     values = [ramp.start, ramp.start + ramp.rate * period]
     return _table({"time": [0, period], "values": values, "repeat": period}, parameter, (axis,))
 
@@ -147,7 +147,7 @@ def _table(given: Mapping[str, Any], parameter: Parameter, axes: tuple[str, ...]
     time, z = points.get("time"), points.get("z")
     values = np.array(parsed).reshape(1 if time is None else len(time), -1)
     values.flags.writeable = False
-    repeat = None if given.get("repeat") is None else _number(given, "repeat", _PERIOD)
+    repeat = None if given.get("repeat") is None else _number(given, "repeat", PERIOD)
     if repeat and time is not None and repeat < time[1] - time[0]:
         raise ParameterError(
             "repeat",

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from scm.constants import GAS_CONSTANT, GRAVITY, HEAT_CAPACITY, REFERENCE_PRESSURE
+from scm.constants import GAS_CONSTANT, GRAVITY, REFERENCE_PRESSURE
 from scm.errors import InputError
 from scm.inputs.clock import time_step
+from scm.inputs.hydrostatic import DRY_LAPSE
 from scm.inputs.options import setting
 from scm.parameters import Parameter
 from scm.thermodynamics import exner, heat_flux_per_wtheta, saturation_pressure, specific_humidity
 
-LAPSE_RATE = GRAVITY / HEAT_CAPACITY
 LEAST_COVERAGE = 0.8
 
 _AS_GIVEN = (
@@ -81,12 +81,12 @@ def standard_records(
         for name in "uv":  # a vane gives no direction in a calm
             add(name, tower.speed.where(tower.speed == 0))
     if "temperature" in tower:
-        add("theta", (tower.temperature + LAPSE_RATE * tower.z) / ratio)
+        add("theta", (tower.temperature + DRY_LAPSE * tower.z) / ratio)
     if "surface_temperature" in tower:
         records["surface_theta"] = tower.surface_temperature / ratio
     _require_values(records)
     if "theta" in records:
-        for q in _humidities(tower, records.theta * ratio - LAPSE_RATE * tower.z, ground):
+        for q in _humidities(tower, records.theta * ratio - DRY_LAPSE * tower.z, ground):
             add("q", q)
     if "heat_flux" in tower and "theta" in records:
         theta: Any = records.theta.mean("z")

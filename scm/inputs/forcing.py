@@ -50,12 +50,15 @@ def readable(data: xr.Dataset, name: str) -> xr.Variable:
 def gathered(variables: Mapping[str, xr.DataArray | None], **attrs: Any) -> xr.Dataset:
     """The variables that are not None, as one Dataset."""
     contents: dict[str, Any] = {}
+    coords: dict[str, Any] = {}
     for name, variable in variables.items():
         if variable is not None:
             axes = {f"{dim}_{name}": variable[dim].values for dim in variable.dims}
+            coords |= {axis: (axis, points) for axis, points in axes.items()}
             own = variable.attrs | {"columns": variable.name}
-            contents |= axes | {name: (tuple(axes), variable.values, own)}
-    return xr.Dataset(contents, attrs=attrs)
+            contents[name] = tuple(axes), variable.values, own
+    # Nothing selects by these axes, and an index makes their values slow to get.
+    return xr.Dataset(contents, xr.Coordinates(coords, indexes={}), attrs)
 
 
 class Picked(NamedTuple):

@@ -238,3 +238,27 @@ def test_copy_of_a_bundled_case_that_is_not_used_is_mentioned_once(scm_command, 
     words = [*command[1:], "--set", "duration=10 min", "--no-plot"]
     assert scm_command(command[0], "gabls1", *words)[2].count("gabls1.yaml in this folder") == 1
     assert "not used" not in scm_command(command[0], "gabls1.yaml", *words)[2]
+
+
+@pytest.mark.parametrize("others", [["b.yaml"], ["mast.csv"]])
+def test_list_of_bases_with_a_case_in_it_is_refused(tmp_path, monkeypatch, others):
+    monkeypatch.chdir(tmp_path)
+    for name in ("a.yaml", *others):
+        (tmp_path / name).write_text("base: gabls1\n")
+    for base in (["a.yaml", *others], [*others, "a.yaml"]):
+        with pytest.raises(scm.InputError, match="is a case, and only data files can be joined"):
+            scm.load_case({"base": base})
+    assert scm.load_case({"base": ["a.yaml"]}).duration == 9 * 3600
+
+
+def test_period_of_zero_beside_a_file_is_refused(tmp_path):
+    (path := tmp_path / "flux.csv").write_text("time (h),H\n0,-10\n6,-20\n12,-10\n")
+    given = {"file": path, "column": "H", "max_gap": "1 h", "repeat": 0}
+    with pytest.raises(scm.InputError, match="repeat: 0 s is out of range"):
+        scm.load_case("gabls1", {"surface.heat_flux": given})
+
+
+def test_earlier_run_in_memory_takes_no_key_of_a_mast():
+    run = scm.run(scm.load_case("gabls1", {"duration": "10 min"}))
+    with pytest.raises(scm.InputError, match="Remove `max_gap`"):
+        scm.load_case("gabls1", {"initial": {"file": run, "max_gap": "1 h"}})

@@ -70,5 +70,5 @@ def soil(data: xr.Dataset) -> dict[str, np.ndarray] | float | None:
         return None
     layers = readable(data, "soil_temperature")
     if len(layers) == 1:
-        return layers.item()
+        return float(layers.values[0])
     return {"depth": data.variables[layers.dims[0]].values, "values": layers.values}

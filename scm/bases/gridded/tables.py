@@ -76,15 +76,15 @@ class Tables:
     def fit(self) -> None:
         """Cut the tables that are still the file's to size, and hold their ends where need be."""
         draft = self._draft
-        lid = draft.lid or draft.kept_height
+        lid, kept = draft.lid or draft.kept_height, draft.kept_height
         self._drop_nudging_above(lid)
         own = (key for key in self._made if self.is_the_files(key))
         tables = {key: table for key in own if isinstance(table := draft.given(key), dict)}
-        size = sum(_cut(table, draft.kept_height)["values"].size for table in tables.values())
+        size = sum(_cut(table, kept)["values"].size for table in tables.values())
         held: dict[str, list[str]] = {}
         for key, table in tables.items():
             crowded = size > 0.9 * MAX_CASE_VALUES and key.startswith("forcing.")
-            table |= _cut(table, lid if crowded else draft.kept_height)
+            table |= _cut(table, lid if crowded else kept)
             table["values"] = as_typed(table["values"])
             if "z" in table:
                 table["z"] = as_typed(table["z"])

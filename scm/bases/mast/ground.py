@@ -8,7 +8,7 @@ import xarray as xr
 from scm.bases.case_draft import CaseDraft, kind_of
 from scm.bases.mast.air import Column
 from scm.bases.mast.window import Window
-from scm.inputs.derived import LAPSE_RATE
+from scm.inputs.hydrostatic import DRY_LAPSE
 from scm.parameters import ParameterError
 from scm.thermodynamics import exner, saturation_humidity
 
@@ -56,7 +56,7 @@ def skin_keys(window: Window, columns: dict[str, Column], notes: list[str]) -> d
     pressure, theta = window.pressure, columns["theta"]
     skin = window.series("surface_temperature")
     if skin is None:
-        skin = theta.at(theta.lowest) * exner(pressure) - LAPSE_RATE * theta.lowest
+        skin = theta.at(theta.lowest) * exner(pressure) - DRY_LAPSE * theta.lowest
         keys: dict[str, Any] = {"temperature_height": theta.lowest}
         notes.append(f"the ground follows the thermometer at {theta.lowest:g} m")
     else:

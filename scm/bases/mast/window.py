@@ -66,17 +66,19 @@ class Window:
 
     def series(self, name: str) -> np.ndarray | None:
         """A quantity of the surface at `time`; None if it is not measured, or has a long gap."""
-        return self._bridged(self.record[name].values[self._rows]) if name in self.record else None
+        if name not in self.record:
+            return None
+        return self._bridged(self.record.variables[name].values[self._rows])
 
     def profile(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """The heights or depths that have no long gap, and their values on (time, level)."""
         if name not in self.record:
             return np.empty(0), np.empty((len(self.time), 0))
-        variable = self.record[name]
+        variable = self.record.variables[name]
         levels = [self._bridged(values) for values in variable.values[self._rows].T]
         whole = [index for index, values in enumerate(levels) if values is not None]
         values = np.reshape([levels[index] for index in whole], (len(whole), len(self.time)))
-        return variable[variable.dims[1]].values[whole], values.T
+        return self.record.variables[variable.dims[1]].values[whole], values.T
 
     def table(self, values: np.ndarray) -> dict[str, Any]:
         """A series as the value of a key."""

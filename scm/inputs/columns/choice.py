@@ -13,7 +13,7 @@ import numpy as np
 from scm.errors import InputError, warn
 from scm.inputs.columns.frames import disagreement
 from scm.inputs.columns.meanings import Column, Said
-from scm.inputs.columns.words import COMPASS, COMPASS_WORDS
+from scm.inputs.columns.words import is_boom
 from scm.inputs.options import Reading
 from scm.inputs.wanted import AT_SURFACE, ESSENTIAL, SOIL, SURFACE_FLUXES, Wanted
 
@@ -140,13 +140,9 @@ def _check_named(label: str, columns: list[Column], groups: dict[str, list[Colum
             raise InputError(f"this command does not use {quantity} at a height. Leave it out.")
 
 
-def _is_boom(tag: str) -> bool:
-    return tag in COMPASS or tag.lower() in COMPASS_WORDS
-
-
 def _is_pooled(column: Column) -> bool:
     """The stations of one file, or a radiometer's views, give one median for the surface."""
-    alike = bool(column.series.station) or _is_boom(column.tag)
+    alike = bool(column.series.station) or is_boom(column.tag)
     return column.at_surface and column.quantity not in SOIL and alike
 
 
@@ -168,7 +164,7 @@ def _keep_sensors(group: list[Column], sensors: tuple[str, ...]) -> None:
             best[column.z] = min(rank, best.get(column.z, rank))
     for column, rank in ranks.items():
         # A vane on another boom is still on the same mast.
-        foreign = rank is None and column.tag and (any_chosen or not _is_boom(column.tag))
+        foreign = rank is None and column.tag and (any_chosen or not is_boom(column.tag))
         listed = column.origin and not column.tag
         if not listed and (foreign or (column.z in best and rank != best[column.z])):
             column.reason = f"another boom or site than {', '.join(sensors)}"
@@ -352,7 +348,7 @@ def _settle(columns: list[Column], accepted: Collection[str], ask: bool) -> None
 def _tags_to_ask(columns: list[Column], open_tags: list[Column]) -> list[str]:
     """None, if each quantity has one tag throughout, and all share a site."""
     tags = sorted({column.tag for column in open_tags})
-    sites = [tag for tag in tags if not _is_boom(tag)]
+    sites = [tag for tag in tags if not is_boom(tag)]
     if len(sites) > 1 or any(not _EVIDENT_TAG.fullmatch(tag) for tag in sites):
         return sorted(tags, key=lambda tag: -sum(column.tag == tag for column in open_tags))
     for quantity in dict.fromkeys(column.quantity for column in open_tags):

@@ -13,7 +13,15 @@ from typing import NamedTuple
 from scm.inputs.cells import IMPLIED_UNITS, unit_text
 from scm.inputs.columns import words as known
 from scm.inputs.columns.levels import Level, find_levels
-from scm.inputs.columns.words import Alias, Word, find_alias, is_known, split_words, unit_of
+from scm.inputs.columns.words import (
+    Alias,
+    Word,
+    find_alias,
+    is_boom,
+    is_known,
+    split_words,
+    unit_of,
+)
 from scm.quantities import QUANTITIES
 from scm.units import is_convertible, is_unit
 
@@ -167,11 +175,11 @@ def _name(level: Level, units: str | None, given: str | None, sites: frozenset[s
     in_words = None if units else later or own or IMPLIED_UNITS.get(spelling.lower())
     units = units or in_words
 
-    booms = [word for word in before if _is_boom(word) and quantity in _ON_BOOMS]
+    booms = [word for word in before if is_boom(word) and quantity in _ON_BOOMS]
     if level.z is None:
         before = [word for word in before if word.lower() not in known.POSITIONS]
     unknown = [word for word in before if word not in booms and not _is_plain(word)]
-    tags = booms + [word for word in after if _is_boom(word) or word in sites or not is_known(word)]
+    tags = booms + [word for word in after if is_boom(word) or word in sites or not is_known(word)]
     left_out = _why_not(lowered, statistic, None if in_soil else level.z)
     if not given and (unknown or quantity in (None, *_NOT_READ)):
         reason = _NOT_READ.get(str(quantity)) if not unknown else None
@@ -263,13 +271,9 @@ def _take_unit(
     return None, words
 
 
-def _is_boom(word: str) -> bool:
-    return word in known.COMPASS or word.lower() in known.COMPASS_WORDS
-
-
 def _is_plain(word: str) -> bool:
     """A word that leaves the quantity as it is, such as Avg, or a sensor's number."""
-    return (is_known(word) and not _is_boom(word)) or bool(re.fullmatch(r"[A-Z]?\d+", word))
+    return (is_known(word) and not is_boom(word)) or bool(re.fullmatch(r"[A-Z]?\d+", word))
 
 
 def _statistic(words: set[str]) -> str:

@@ -71,6 +71,11 @@ def is_known(word: str) -> bool:
     return word.lower() in _KNOWN or word in COMPASS
 
 
+def is_boom(word: str) -> bool:
+    """Booms are named after the points of the compass."""
+    return word in COMPASS or word.lower() in COMPASS_WORDS
+
+
 def unit_of(text: str) -> str:
     """A unit as names spell it, without slashes."""
     return _UNIT_WORDS.get(text.lower(), text)
