@@ -34,12 +34,15 @@ def local_diffusivities(
         raise InputError("Ballard's λ needs a boundary-layer depth. Give asymptotic_length in m.")
     surface_family = family("businger_dyer")
     bound = closure.bind(values, surface_family, samples=True)
-    arrays = np.array(np.broadcast_arrays(z, shear, n2, *(surface or (0.0, 0.0, np.inf))), float)
+    given = np.broadcast_arrays(z, shear, n2, *(surface or (0.0, 0.0, np.inf)))
+    arrays = np.array(given, float, order="C")
     samples = arrays.reshape(6, -1)
     known = ~np.isnan(samples).any(axis=0)
-    computed = np.empty((2, known.sum()))
-    chosen = np.ascontiguousarray(samples[:, known])
+    chosen = samples if known.all() else samples.compress(known, axis=1)
+    result = computed = np.empty((2, chosen.shape[1]))
     bound.function(chosen, computed, surface_family.kappa, bound.prandtl, bound.values)
-    result = np.full((2, len(known)), np.nan)
-    result[:, known] = computed
+    if chosen is not samples:
+        result = np.full((2, len(known)), np.nan)
+        for row, values in zip(result, computed, strict=True):
+            row[known] = values
     return result[0].reshape(arrays.shape[1:]), result[1].reshape(arrays.shape[1:])

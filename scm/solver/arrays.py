@@ -35,7 +35,6 @@ CONTROL = _dtype(
     (
         *("stop", "record", "accepted", "rejected", "invalid", "first_mixing", "end_mixing"),
         "damping_due",  # the count of accepted steps at which the damping is found again
-        "lenient",  # whether errors are averaged over height: see `error`
     ),
 )
 # One field: see `Stepped`. The integers are rows of the Frame's `profiles`.

@@ -17,11 +17,6 @@ _POLISH_LENGTH = 5.0
 _MOST_POLISH = 100.0
 # Where K is very large, the same holds for the fluxes: their error may be the tolerance times this.
 _FLUX_VELOCITY = 0.5
-# Where mixing switches on and off between thin cells, each switch takes hundreds of steps to
-# follow, though its error only moves a little heat or water to the next cell. So a run that crawls
-# becomes lenient: it averages the errors over this depth, in m, and its steps grow cautiously.
-LENIENT_DEPTH = 20.0
-_GROWTH, _LENIENT_GROWTH = 4.0, 1.5
 
 
 @kernel
@@ -38,14 +33,11 @@ def excess(
     for row in range(len(work.k2)):
         k1, k2, field = work.k1[row], work.k2[row], physics.fields[row]
         lowest += k2[0]  # the solve carries a NaN or an infinity at any level down to the lowest
-        in_air = field.inverse_spacing == INVERSE_SPACING
         if field.root_error:
             rate = _largest_by_root(k1, k2, start.state[row], field.scale)
-        elif control.lenient and in_air:
-            rate = _largest_mean(k1, k2, work.volumes[row])
         else:
             rate = _largest(k1, k2)
-            if to_record < _POLISH_SECONDS and in_air:
+            if to_record < _POLISH_SECONDS and field.inverse_spacing == INVERSE_SPACING:
                 inverse = start.profiles[INVERSE_SPACING]
                 rate = max(rate, _largest_jump(k1, k2, inverse, start.couplings[row]))
         largest = max(largest, _bits(_number(rate) / field.scale))
@@ -70,17 +62,6 @@ def _largest(k1: np.ndarray, k2: np.ndarray) -> int:
     largest = 0
     for k in range(len(k1)):
         largest = max(largest, _bits(k1[k] + k2[k]))
-    return largest
-
-
-@inlined
-def _largest_mean(k1: np.ndarray, k2: np.ndarray, dz: np.ndarray) -> int:
-    """Of a running mean that forgets the air below over `LENIENT_DEPTH`."""
-    largest, mean = 0, 0.0
-    for k in range(len(k1)):
-        share = min(dz[k] / LENIENT_DEPTH, 1.0)
-        mean = (1 - share) * mean + share * (k1[k] + k2[k])
-        largest = max(largest, _bits(mean))
     return largest
 
 
@@ -110,8 +91,7 @@ def _largest_jump(
 @inlined
 def adapt_step(control: Any, step: float, excess: float) -> None:
     """Count the step, and propose the next from its error, which goes as h²."""
-    growth = _LENIENT_GROWTH if control.lenient else _GROWTH
-    proposal = step * min(max(0.9 / math.sqrt(excess + 1e-10), 0.2), growth)
+    proposal = step * min(max(0.9 / math.sqrt(excess + 1e-10), 0.2), 4.0)
     if excess > 1:
         control.rejected, control.step = control.rejected + 1, proposal
         control.damping_due = 0
