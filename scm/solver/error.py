@@ -17,6 +17,7 @@ _POLISH_LENGTH = 5.0
 _MOST_POLISH = 100.0
 # Where K is very large, the same holds for the fluxes: their error may be the tolerance times this.
 _FLUX_VELOCITY = 0.5
+GROWTH = 4.0  # of a step over the last, at most
 
 
 @kernel
@@ -89,9 +90,9 @@ def _largest_jump(
 
 
 @inlined
-def adapt_step(control: Any, step: float, excess: float) -> None:
+def adapt_step(control: Any, step: float, excess: float, growth: float) -> None:
     """Count the step, and propose the next from its error, which goes as h²."""
-    proposal = step * min(max(0.9 / math.sqrt(excess + 1e-10), 0.2), 4.0)
+    proposal = step * min(max(0.9 / math.sqrt(excess + 1e-10), 0.2), growth)
     if excess > 1:
         control.rejected, control.step = control.rejected + 1, proposal
         control.damping_due = 0

@@ -8,8 +8,8 @@ from scm.column.assembly import Assembly
 from scm.column.definition import Closure
 from scm.column.frame import KH, KM, LIQUID, N2, SHEAR, THETA, Frame
 from scm.constants import MIN_THETA
+from scm.solver import lenient
 from scm.solver.arrays import Status, Work
-from scm.solver.error import LENIENT_DEPTH
 from scm.solver.evaluate import is_valid
 
 _ABSURD_LIQUID = 0.01  # kg/kg; the wettest real clouds hold a few g/kg
@@ -81,7 +81,7 @@ def _runaway(assembly: Assembly, frame: Frame) -> str:
 def was_lenient(closure: Closure, since: float) -> str:
     return (
         f"the mixing of closure {closure.name} changes too abruptly for this grid. From "
-        f"t = {since / 3600:.3g} h the tolerance held only for means over {LENIENT_DEPTH:g} m. So "
+        f"t = {since / 3600:.3g} h the tolerance held only for means over {lenient.DEPTH:g} m. So "
         "K and the fluxes on single faces may be noisy, and a sharp edge may be a few cells off. "
         "Use a coarser grid, or `unified_edmf`."
     )

@@ -78,7 +78,7 @@ class Problem:
         """The compiled code that a solve starts with."""
         schemes = [entry for entry, _ in self.assembly.schemes]
         damping = [compiled_damping()] if self.assembly.closure_rows else []
-        return [*schemes, *damping, compiled_evaluate(), compiled_advance(False)]
+        return [*schemes, *damping, compiled_evaluate(), compiled_advance("plain")]
 
 
 def integrate(problem: Problem, progress: Callable[[float], None] | None = None) -> Solution:
@@ -92,12 +92,11 @@ def integrate(problem: Problem, progress: Callable[[float], None] | None = None)
     damping = address(compiled_damping()) if assembly.closure_rows else 0
     choice, status, steps = MatrixChoice(problem.tolerance, problem.start), Status.RUNNING, 0
     while status == Status.RUNNING and steps < problem.max_steps:
-        advance = compiled_advance(choice.full_jacobian)
+        advance = compiled_advance(choice.kind)
         compile_all([advance])  # here, or its faults would be laid to the closure
         control["implicitness"] = (
             coupled.IMPLICITNESS if choice.full_jacobian else closure.implicitness
         )
-        control["lenient"] = choice.lenient
         batch = min(_BATCH // (len(assembly.z) + 16), problem.max_steps - steps)
         try:
             status = advance(*arguments, evaluate, damping, batch)

@@ -28,6 +28,11 @@ class MatrixChoice:
         self._short, self.short_steps = _SHORT_STEP * math.sqrt(tolerance), 0
         self._time, self._idle_pace, self._rejected = start, math.inf, 0
 
+    @property
+    def kind(self) -> str:
+        """That of the time loop. The full Jacobian is always strict."""
+        return "coupled" if self.full_jacobian else "lenient" if self.lenient else "plain"
+
     def update(self, control: Any, steps: int) -> None:
         """After a batch of that many steps."""
         mean_step, self._time = (control["time"] - self._time) / steps, control["time"]

@@ -3,8 +3,6 @@
 One loop over all the fields is faster than one for each, since a column has few levels.
 """
 
-import math
-
 from scm.column.frame import THETA, Frame, Q
 from scm.compiler.jit import flat, inlined, kernel
 from scm.constants import MAX_THETA, MIN_THETA
@@ -31,15 +29,6 @@ def load_first(implicitness: float, start: Frame, physics: Physics, work: Work) 
         sensitivity = start.couplings[row, 0] if field.value_given else 1.0
         work.ground[row, _DRIFT] = implicitness * sensitivity * change
         work.k1[row, 0] += work.ground[row, _DRIFT]
-
-
-@kernel
-def widen_couplings(start: Frame, trial: Frame) -> None:
-    """Let the matrix take the larger K of a step's two ends. The fluxes stay as they are."""
-    for row in range(len(start.state)):
-        for k in range(1, start.state.shape[1]):
-            if start.couplings[row, k] < trial.couplings[row, k] < math.inf:
-                start.couplings[row, k] = trial.couplings[row, k]
 
 
 @inlined

@@ -18,7 +18,7 @@ import numpy as np
 from scm.column.frame import FRAME_TYPE, THETA, Frame, Q
 from scm.compiler.jit import compile_entry, inlined, specialise
 from scm.compiler.types import INTEGER
-from scm.solver import arrays, coupled, error, stages, tridiagonal
+from scm.solver import arrays, coupled, error, lenient, stages, tridiagonal
 from scm.solver.arrays import Forcing, Physics, Records, Status, Work
 from scm.solver.clock import next_step, record_if_due, set_time
 from scm.solver.damping import call_damping
@@ -27,11 +27,10 @@ from scm.solver.evaluate import call_evaluate
 MIN_STEP = 1e-9
 # After a longer step than this, in s, an invalid K may be the fault of a wild trial state.
 _TRUSTED_STEP = 1e-3
-# A lenient run tries a rejected step again so often, with the mixing that switched on during it.
-_RETRIES = 3
 _RUNNING, _DONE, _BAD_DIFFUSIVITY, _STEP_TOO_SHORT, _THETA_OUT_OF_RANGE = map(int, Status)
 
-_COUPLED = False  # bound by `specialise`; only the branches that it selects are compiled
+# Bound by `specialise`; only the branches that they select are compiled.
+_COUPLED = _LENIENT = False
 
 
 def advance(
@@ -85,13 +84,17 @@ def advance(
             stages.load_second(work)
             _solve_again(control.implicitness * step, start, physics, work)  # k2
 
-            to_record = records.times[control.record] - end
-            excess = error.excess(control, step, to_record, start, physics, work)
-            error.adapt_step(control, step, excess)
-            if not _COUPLED and excess > 1 and control.lenient:
-                stages.widen_couplings(start, trial)
-                if retries < _RETRIES:
-                    retries, control.step = retries + 1, step
+            if _LENIENT:
+                excess = lenient.excess(control, step, physics, work)
+                error.adapt_step(control, step, excess, lenient.GROWTH)
+                if excess > 1:
+                    lenient.widen_couplings(start, trial)
+                    if retries < lenient.RETRIES:
+                        retries, control.step = retries + 1, step
+            else:
+                to_record = records.times[control.record] - end
+                excess = error.excess(control, step, to_record, start, physics, work)
+                error.adapt_step(control, step, excess, error.GROWTH)
 
         control.time = trial.layer.time
         stages.accept(control.implicitness, step, start, trial, physics, work)  # y
@@ -131,17 +134,19 @@ def _solve_again(scale: float, start: Frame, physics: Physics, work: Work) -> No
 
 
 @functools.cache
-def compiled_advance(full_jacobian: bool) -> Any:
-    """Schemes are passed by address, so a loop is compiled only for each way of solving."""
+def compiled_advance(kind: str) -> Any:
+    """Schemes are passed by address, so a loop is compiled only for each `kind`.
+
+    That is "plain", "coupled" with the full Jacobian, or "lenient".
+    """
     signature = INTEGER(
         *(arrays.CONTROL_TYPE, FRAME_TYPE, FRAME_TYPE, arrays.PHYSICS_TYPE, arrays.FORCING_TYPE),
         *(arrays.WORK_TYPE, arrays.RECORDS_TYPE, INTEGER, INTEGER, INTEGER),
     )
-    kind = "coupled" if full_jacobian else "plain"
-    bound: dict[str, Any] = {"_COUPLED": full_jacobian}
+    bound: dict[str, Any] = {"_COUPLED": kind == "coupled", "_LENIENT": kind == "lenient"}
     for template in (_finish_solve, _factorise_and_solve, _solve_again):
         bound[template.__name__] = inlined(
             specialise(template, f"{template.__name__}_{kind}", **bound)
         )
-    label = "the time loop" + " for a stiff run" * full_jacobian
+    label = "the time loop" + " for a stiff run" * (kind != "plain")
     return compile_entry(specialise(advance, f"advance_{kind}", **bound), signature, label=label)
