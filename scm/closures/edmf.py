@@ -13,7 +13,7 @@ from scm.mixing import (
     column_closure,
     entrain,
     local_mixing,
-    sheared_depth,
+    next_sheared_depth,
     velocity_scale,
 )
 
@@ -51,16 +51,16 @@ def edmf(
     The paper treats only heat, and only convection. The rest is ours. φ_m has 15 in place of 39,
     and in stable air φ = 1 + 5 z/L. The mixing of `sorbjan` is added, with the weight (z/h)² below
     h. As the heating fades, so does M, and h becomes that of `holtslag_boville`. The
-    updraught starts with the velocity σw. GFS has c = 0.38, where we have 0.4.
+    updraught starts with the velocity σw. GFS has c = 0.38, where we have 0.4. Where h is about to
+    jump, the mixing is blended as in `troen_mahrt`.
     """
     heating = column.buoyancy * column.wtheta_v
-    depth = sheared_depth(column, _CRITICAL_RI, _FRICTION, _REFERENCE_HEIGHT, 0.0)
+    top = share = 0.0
     if heating > 0:
         top = math.inf
         for _ in range(_PASSES):
             top = _updraught_top(column, top, entrainment, excess, drag, pressure)
         share = heating * top / (heating * top + column.ustar**3)
-        depth += share * (top - depth)
         column.updraught_excess[0] = excess / _surface_sigma_w(column, column.z[0])
         for k in range(1, len(column.z)):
             z = column.z_face[k]
@@ -68,6 +68,16 @@ def edmf(
                 sigma_w = _surface_sigma_w(column, z) * math.sqrt(1 - z / top)
                 column.mass_flux[k] = updraught_mass_flux[k] = share * mass_flux * sigma_w
                 column.entrainment[k] = _entrainment(column.z[k], column.dz[k], top, entrainment)
+    criterion, passed = (_CRITICAL_RI, _FRICTION, _REFERENCE_HEIGHT, 0.0), 0.0
+    while passed < 1:  # nearly always once
+        depth, firmness = next_sheared_depth(column, *criterion, passed)
+        _add_mixing(column, depth + share * (top - depth), firmness - passed, asymptotic_length)
+        passed = firmness
+    return column.km, column.kh
+
+
+def _add_mixing(column: Column, depth: float, share: float, asymptotic_length: float) -> None:
+    """Add that share of the mixing of a boundary layer with this depth."""
     for k in range(1, len(column.z)):
         z = column.z_face[k]
         km, kh = local_mixing(column, k, asymptotic_length)
@@ -76,8 +86,8 @@ def edmf(
             length = column.kappa * z * (1 - z / depth) ** 2 / phi
             km = km * (z / depth) ** 2 + length * velocity_scale(column, z, _GAMMA_M)
             kh = kh * (z / depth) ** 2 + length * velocity_scale(column, z, _GAMMA_H)
-        column.km[k], column.kh[k] = km, kh
-    return column.km, column.kh
+        column.km[k] += share * km
+        column.kh[k] += share * kh
 
 
 def _surface_sigma_w(column: Column, z: float) -> float:

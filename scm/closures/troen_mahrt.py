@@ -70,14 +70,9 @@ def troen_mahrt(
     passed = 0.0
     while passed < 1:  # nearly always once
         depth, firmness = next_bulk_depth(column, *criterion, passed)
-        share = _smooth_step(firmness) - _smooth_step(passed)
-        _add_mixing(column, depth, share, asymptotic_length, *shape)
+        _add_mixing(column, depth, firmness - passed, asymptotic_length, *shape)
         passed = firmness
     return column.km, column.kh
-
-
-def _smooth_step(x: float) -> float:
-    return x * x * (3 - 2 * x)
 
 
 def _add_mixing(

@@ -93,8 +93,9 @@ def next_bulk_depth(
 ) -> tuple[float, float]:
     """The lowest depth that is firmer than `passed`, and its firmness. With 0, it is `bulk_depth`.
 
-    The number may pass its critical value only just, and fall back above. The firmness is its peak
-    excess there over the margin of 5 %, up to 1. A depth of little firmness is about to jump.
+    The number may pass its critical value only just, and fall back above. The depth is then about
+    to jump. The firmness rises smoothly from 0 to 1 as the number's peak excess there nears 5 %.
+    A closure stays continuous if it weights each depth's mixing by what it adds to the firmness.
     """
     calm, excess = _CALM / critical_ri, 0.0
     if column.wtheta_v > 0:
@@ -113,8 +114,21 @@ def sheared_depth(
     It is the lowest z where (g/θ₀) (z - z_s) (θv - θv_s - excess)/(|U - U_s|² + friction u*²)
     reaches `critical_ri`. z_s is `reference_height` in m, or the first level if that is higher.
     """
+    return next_sheared_depth(column, critical_ri, friction, reference_height, excess, 0.0)[0]
+
+
+@kernel
+def next_sheared_depth(
+    column: Column,
+    critical_ri: float,
+    friction: float,
+    reference_height: float,
+    excess: float,
+    passed: float,
+) -> tuple[float, float]:
+    """As `next_bulk_depth`, for `sheared_depth`."""
     stirring = friction * column.ustar**2 + _CALM
-    return _crossing(column, critical_ri, reference_height, excess, stirring, False, 0.0)[0]
+    return _crossing(column, critical_ri, reference_height, excess, stirring, False, passed)
 
 
 @kernel
@@ -144,20 +158,21 @@ def _crossing(
     z_0, u_0, v_0 = (0.0, 0.0, 0.0) if from_ground else (z_below, u_s, v_s)
     kinetic = (u_s - u_0) ** 2 + (v_s - v_0) ** 2 + stirring
     below = -column.buoyancy * (z_below - z_0) * excess - critical_ri * kinetic
-    depth, peak = column.z_face[len(z)], 0.0
+    depth, firmness = column.z_face[len(z)], 0.0
     for k in range(first, len(z)):
         kinetic = (u[k] - u_0) ** 2 + (v[k] - v_0) ** 2 + stirring
         here = column.buoyancy * (z[k] - z_0) * (theta_v[k] - theta_s) - critical_ri * kinetic
         if here > 0:
             if below <= 0:
                 depth = z_below + (z[k] - z_below) * below / (below - here)
-            peak = max(peak, here / (_MARGIN * critical_ri * kinetic))
-            if peak >= 1:
+            excess_share = here / (_MARGIN * critical_ri * kinetic)
+            if excess_share >= 1:
                 return depth, 1.0
-        elif peak > passed:
-            return depth, peak
+            firmness = max(firmness, excess_share**2 * (3 - 2 * excess_share))
+        elif firmness > passed:
+            return depth, firmness
         z_below, below = z[k], here
-    return (depth, peak) if peak > passed else (column.z_face[len(z)], 1.0)
+    return (depth, firmness) if firmness > passed else (column.z_face[len(z)], 1.0)
 
 
 @kernel
