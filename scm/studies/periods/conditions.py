@@ -35,6 +35,7 @@ def mast_conditions(data: xr.Dataset) -> dict[str, Any]:
     upper = min([k for k in free if k > base] or [top], key=lambda k: abs(z[k] - _INVERSION_TOP))
     lower = next((k for k in levels if 0 < k < upper), base)  # the ground only for want of air
     between = f"theta at {z[upper]:g} m less that at {_place(z[lower])}"
+    top_theta, lowest = _outermost(theta[:, ::-1]), z[np.isfinite(theta).any(axis=0).argmax()]
     shares = _shares_at(ANEMOMETER_HEIGHT, z, np.isfinite(speed))
 
     def at_10_m(values: np.ndarray) -> np.ndarray:
@@ -48,10 +49,10 @@ def mast_conditions(data: xr.Dataset) -> dict[str, Any]:
         "run_wind": series(at_10_m(run_speed), "wind speed at 10 m, in the run", "m s-1"),
         "measured_inversion": series(theta[:, upper] - theta[:, lower], between, "K"),
         "run_inversion": series(run_theta[..., upper] - run_theta[..., lower], between, "K"),
-        "top_wind": series(speed[:, _reliable(speed)[-1]], "wind speed at the mast's top", "m s-1"),
-        "top_theta": series(theta[:, top], "theta at the mast's top", "K"),
+        "top_wind": series(_outermost(speed[:, ::-1]), "wind speed at the mast's top", "m s-1"),
+        "top_theta": series(top_theta, "theta at the mast's top", "K"),
         "whole_inversion": series(
-            theta[:, top] - theta[:, base], f"top_theta less theta at {_place(z[base])}", "K"
+            top_theta - _outermost(theta), f"top_theta less theta at {_place(lowest)}", "K"
         ),
     }
 
@@ -64,6 +65,19 @@ def _reliable(values: np.ndarray) -> np.ndarray:
     """The levels that have nearly as many values as the fullest."""
     counts = np.isfinite(values).sum(axis=0)
     return np.flatnonzero(counts >= 0.8 * counts.max())
+
+
+def _outermost(values: np.ndarray) -> np.ndarray:
+    """The first level that ever works. In its gaps the next stands in, less their usual difference.
+
+    A run is driven by the outermost sensors that work, so the yardstick is told the same.
+    """
+    found = values[:, np.isfinite(values).any(axis=0).argmax()]
+    for level in values.T:
+        differences = (level - found)[np.isfinite(level - found)]
+        usual = np.median(differences) if differences.size else 0.0
+        found = np.where(np.isnan(found), level - usual, found)
+    return found
 
 
 def _shares_at(height: float, z: np.ndarray, known: np.ndarray) -> np.ndarray:

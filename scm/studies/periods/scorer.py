@@ -69,9 +69,11 @@ class PeriodScorer(Scorer):
         )
 
     def error_of(self, values: Profiles) -> float:
-        """The period's overall error. Any value that is missing is left out."""
-        squares = (series[np.isfinite(series)] ** 2 for series in self._residuals(values))
-        return math.sqrt(sum(each.sum() for each in squares))
+        """The period's overall error. What is missing is left out, and never counts as right."""
+        residuals = self._residuals(values)
+        known = np.array([np.isfinite(series).any() for series in residuals])
+        share = known @ np.array(list(weights(self.points).values()))
+        return math.sqrt(sum(np.nansum(series**2) for series in residuals) / (share or np.nan))
 
     def _residuals(self, values: Profiles) -> list[np.ndarray]:
         series = []

@@ -141,6 +141,19 @@ def test_a_study_file_takes_a_length_within_the_dates_that_it_sets(site):
     assert scm.compare(study).period.values.tolist() == ["2021-06-01T18:00", "2021-06-02T06:00"]
 
 
+def test_the_yardstick_gains_nothing_from_a_top_sensor_that_often_fails(tmp_path):
+    """It must predict every scored value, and must not be told one."""
+    table = mast_table(4)
+    winds = table.columns[table.columns.str.startswith("speed")]
+    table[winds] *= np.random.default_rng(0).uniform(0.97, 1.03, table[winds].shape)
+    for gap in (slice(60, 108), slice(60, 156)):  # one night of four, and two
+        table.loc[gap, winds[-1]] = np.nan
+        found = scm.compare(write_mast(tmp_path, table), ["sorbjan"], each="night", workers=1)
+        errors = (found.yardstick_speed - found.measured_speed).values[found.speed_is_scored > 0]
+        assert np.isfinite(errors).all()
+        assert np.mean(np.abs(errors) < 1e-9) < 0.05
+
+
 def test_one_period_has_no_interval_and_no_yardstick(site):
     case = scm.load_case(site, {"start": "2021-06-01 12:00", "duration": "1 d"})
     result = scm.compare(case, CLOSURES, each="night", workers=1)
