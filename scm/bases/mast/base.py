@@ -81,7 +81,8 @@ def _with_roughness(paths: Sequence[Path], layout: Any, pressure: float | None) 
             raise InputError(
                 f"{record.attrs['observations']}: a mast as `base` needs {sensors} at two heights "
                 f"or more. The columns that were understood are: {record.attrs['columns_used']}. "
-                "See `scm inspect`, and name yours in a `layout` beside `file`."
+                "See `scm inspect`, and name yours in a `layout` beside `file`. A mast that lacks "
+                "them can still judge another case, as --reference."
             )
         record.attrs[f"highest_{name}"] = float(heights[-1])
     check_vanes(record)

@@ -50,8 +50,8 @@ def periods(recipe: Recipe, record: xr.Dataset, each: Any) -> list[Period]:
     return found
 
 
-def site_longitude(recipe: Recipe) -> float:
-    return position(_users_keys(recipe))[1]
+def site_position(recipe: Recipe) -> tuple[float, float]:
+    return position(_users_keys(recipe))
 
 
 def period_case(recipe: Recipe, period: Period) -> Case:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from scm.bases.daylight import check_daylight
 from scm.bases.load import make_case
-from scm.bases.mast.periods import SPIN_UP, base_record, period_case, periods, site_longitude
+from scm.bases.mast.periods import SPIN_UP, base_record, period_case, periods, site_position
 from scm.bases.mast.record import during, read_record, without_drivers
 from scm.bases.mast.splitting import Period
 from scm.bases.mast.window import PeriodError
@@ -96,20 +97,37 @@ def _record(
             for source in ([one] if isinstance(one, xr.Dataset) else listed_files(one))
         ]
         files = [Path(file) for file in (*sources, layout) if isinstance(file, str | Path)]
-        return read_record(sources, layout), files
+        record = read_record(sources, layout)
+        check_daylight(record, *site_position(recipe))
+        _warn_once(_doubts(record))
+        return record, files
     if base is None:
         raise InputError(
             f"{recipe.name}: --each splits a mast's record, and there is none. Give the mast's "
             "files as the case's `base`, or with --reference."
+            + " In place of a stored run, give the case that it came from."
+            * bool(recipe.stored)
         )
     if layout is not None:
         raise InputError("--layout describes a reference. For a base, put `layout` beside `file`.")
     return base, []
 
 
+def _doubts(reference: xr.Dataset) -> list[str]:
+    name, found = reference.attrs["observations"], []
+    if "time_zone" not in reference.attrs:
+        found.append(
+            f"{name} states no time zone, and its times are taken as UTC. To confirm or change "
+            "that, give a --layout that holds `utc_offset: 0`."
+        )
+    if stuck := reference.attrs["stuck"]:
+        found.append(f"{name}: not scored while stuck: {stuck}.")
+    return found
+
+
 def _named(spans: list[Period], recipe: Recipe, each: Any) -> dict[str, Period]:
     """A night or a day by the local date on which it begins, and any other by its start in UTC."""
-    ahead = timedelta(hours=((site_longitude(recipe) + 180) % 360 - 180) / 15)
+    ahead = timedelta(hours=((site_position(recipe)[1] + 180) % 360 - 180) / 15)
     by_date = {f"{span.start + ahead:%Y-%m-%d}": span for span in spans}
     if each in ("night", "day") and len(by_date) == len(spans):
         return by_date

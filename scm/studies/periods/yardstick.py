@@ -22,7 +22,8 @@ def yardstick(
     All is missing if there is only one period.
     """
     traits = np.column_stack([top_wind, inversion])
-    traits = np.nan_to_num((traits - np.nanmean(traits, axis=0)) / np.nanstd(traits, axis=0))
+    given = np.ma.masked_invalid(traits)  # a mast may have no thermometer
+    traits = ((given - given.mean(axis=0)) / given.std(axis=0)).filled(0.0)
     found = {name: np.full(values.shape, np.nan) for name, values in measured.items()}
     for number in np.unique(period):
         own, others = np.flatnonzero(period == number), np.flatnonzero(period != number)

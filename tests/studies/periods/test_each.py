@@ -191,3 +191,19 @@ def test_a_mast_judges_nights_from_era5(site, tmp_path):
 def test_bad_requests_are_explained(site, scm_command, words, message):
     status, _, errors = scm_command("compare", *(site if w == "SITE" else w for w in words))
     assert status == 2 and message in errors
+
+
+def test_a_reference_has_its_clock_and_its_sensors_questioned(site, tmp_path):
+    table, path = mast_table(days=2), tmp_path / "local.csv"
+    table["time"] = table.time.dt.tz_localize(None)
+    table["speed_20m (m/s)"] = 0.0
+    winds = table.filter(regex="^time|^speed")  # the yardstick needs no thermometer
+    winds.to_csv(path, index=False)
+    with pytest.warns(scm.ModelWarning) as caught:
+        scm.compare(site, ["sorbjan"], reference=path, each="night")
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "states no time zone" in said and "stuck: speed at 20 m" in said
+    assert all(warning.category is scm.ModelWarning for warning in caught)
+    winds.assign(SW_IN=np.where(table.time.dt.hour < 5, 500, 0)).to_csv(path, index=False)
+    with pytest.raises(scm.InputError, match="Is the clock local"):
+        scm.compare(site, ["sorbjan"], reference=path, each="night")
