@@ -211,6 +211,20 @@ def test_the_papers_figures(scm_command, tmp_path):
     assert status == 2 and "--papers needs a tower that measures" in errors
 
 
+@pytest.mark.parametrize("paper", ["sorbjan_2012", "sorbjan_2008"])
+def test_sorbjans_figures_leave_out_records_over_heated_ground(paper):
+    shear, ri = random_air(40)
+    result = diagnose(tower(shear, ri, **printed_moments(shear, ri, 12.0)))
+
+    def dots():
+        lines = scm.plot(result, panels=paper).axes[0].lines
+        return next(len(line.get_xdata()) for line in lines if line.get_marker() == ".")
+
+    before = dots()
+    result["measured_wtheta"][:10, 0] = 0.1
+    assert dots() == 0.75 * before > 0
+
+
 def test_the_command(scm_command, tmp_path):
     shear, ri = random_air(40)
     data = tower(shear, ri, **printed_moments(shear, ri, 12.0))

@@ -17,12 +17,13 @@ _NAMES = {
     "one_metre_over_ri": "1/Ri",
 }
 # The paper's coefficients, and its equations. Eq. 23 has C = 0.015, for levels 10 m apart.
+# Eq. 28 prints a = 0.18: see the closure `exponential`.
 _PREDICTED = {
     "hybrid": (1.0, "κz/Φm", "eq. 17"),
-    "one_metre_over_ri": (0.15, "0.15/Ri", "eq. 23"),
+    "one_metre_over_ri": (0.15, "0.15/Ri", "eq. 23, with Δz = 10 m"),
     "sigma_w_over_n": (0.25, "0.25 σw/N", "eq. 29"),
     "ustar_over_n": (0.5, "0.5 u*/N", "eq. 30"),
-    "exponential": (1.0, "l₀ exp(−18 Ri) + 0.5", "eq. 28"),
+    "exponential": (1.0, "l₀ exp(−18 Ri) + 0.5", "eq. 28, with our a = 18"),
 }
 _LENGTHS = (0.05, 50.0)  # m
 _FEW_RECORDS = "needs more stable records\nof stress and heat flux"

@@ -24,6 +24,7 @@ from scm.turbulence.local_similarity import Fields, sigma_scales
 
 _PAPERS_HEIGHTS = (10, 50)
 _WEAK_RI = np.geomspace(1, 6)  # the range of the weak-turbulence limits
+_HEATED = 0.005  # K m/s at the lowest sonic; more than the noise of a weak night
 _RI = Axis("Ri", log=True, limits=(0.005, 10))
 
 
@@ -52,8 +53,17 @@ def _scaled_gradients(ri: np.ndarray, scaled: Fields) -> dict[str, np.ndarray]:
     return found
 
 
+def _without_convection(result: xr.Dataset) -> xr.Dataset:
+    """The papers are about nights. Over heated ground, Ri can be large aloft in strong thermals."""
+    if "measured_wtheta" not in result:
+        return result
+    lowest = result.measured_wtheta.isel(z=result.measured_wtheta.notnull().argmax("z"), drop=True)
+    return result.assign(ri=result.ri.where(~(lowest.drop_vars("z", errors="ignore") > _HEATED)))
+
+
 def sorbjan_2012(result: xr.Dataset, heights: Sequence[float] | None) -> list[Panel]:
     """Figs 1 to 6 at each height. By default those are the sonics nearest to the paper's two."""
+    result = _without_convection(result)
     if not heights:
         moments = [name for name in SIMILARITY_FUNCTIONS if f"measured_{name}" in result]
         counts = sum(result[f"measured_{name}"].count("time").values for name in moments)
@@ -128,7 +138,7 @@ _SIGMA_SCALED = {
 
 def sorbjan_2008(result: xr.Dataset, _heights: Sequence[float] | None) -> list[Panel]:
     """Figs 2 and 3, for all levels together."""
-    air, panels = measured_air(result), []
+    air, panels = measured_air(_without_convection(result)), []
     with np.errstate(all="ignore"):
         scaled = _in_sigma_scales(air)
     for name, label in _SIGMA_SCALED.items():
