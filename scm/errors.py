@@ -71,6 +71,12 @@ def date_text(date: object) -> str:
     return str(date)[:16].replace("T", " ")
 
 
+def heights_text(z: Iterable[float], most: int = 12) -> str:
+    """As in "2, 10, 40 m". Of more than `most`, only the first three and the last are shown."""
+    heights = [f"{height:g}" for height in z]
+    return ", ".join(heights if len(heights) <= most else [*heights[:3], "…", heights[-1]]) + " m"
+
+
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """A line for each row of a table, with its cells in columns."""
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]

@@ -14,7 +14,7 @@ import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
 from scm.case.varying import PERIOD
-from scm.errors import InputError
+from scm.errors import InputError, heights_text
 from scm.inputs import options
 from scm.inputs.forcing import SPARE_TIME
 from scm.inputs.wanted import SLOWEST_SENSOR
@@ -87,10 +87,6 @@ def at_height(
     share = math.log(height / low) / math.log(high / low) if low > 0 else height / high
     values = records.values[:, upper - 1 : upper + 1] @ [[1 - share], [share]]
     return as_table(records.isel(z=[0]).copy(data=values).assign_coords(z=[height]), given, draft)
-
-
-def heights_text(z: np.ndarray) -> str:
-    return f"{z[0]:g} to {z[-1]:g} m" if len(z) > 12 else ", ".join(f"{h:g}" for h in z) + " m"
 
 
 def _bridged(

@@ -18,11 +18,10 @@ from scm.cli.tower_options import (
     add_tower_options,
     describe_reading,
     input_files,
-    levels,
     tower_options,
 )
 from scm.diagnosis import diagnose
-from scm.errors import InputError
+from scm.errors import InputError, heights_text
 from scm.files import check_destination
 from scm.output.netcdf import write_netcdf
 from scm.quantities import quantity
@@ -157,10 +156,10 @@ def _tower_summary(result: xr.Dataset) -> list[str]:
     winds = [values for key, values in result.attrs.items() if key.endswith("wind_levels")]
     lines = [
         *describe_reading(result),
-        f"  wind:        {'; apart from these, '.join(map(levels, winds))}",
-        f"  temperature: {levels(result.temperature_levels)}",
+        f"  wind:        {'; apart from these, '.join(map(heights_text, winds))}",
+        f"  temperature: {heights_text(result.temperature_levels)}",
         *(
-            [f"  humidity:    {levels(result.humidity_levels)}"]
+            [f"  humidity:    {heights_text(result.humidity_levels)}"]
             if "humidity_levels" in result.attrs
             else []
         ),

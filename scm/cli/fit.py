@@ -11,15 +11,15 @@ from scm.cli.tower_options import (
     add_tower_options,
     describe_reading,
     input_files,
-    levels,
     tower_options,
 )
-from scm.errors import InputError
+from scm.errors import InputError, heights_text
 from scm.files import check_destination, safe_stem
 from scm.inputs.wanted import SURFACE_FLUXES
 from scm.output.csv_writer import write_csv
 from scm.output.netcdf import write_netcdf
 from scm.similarity import family
+from scm.towers.mean_air import levels_of
 from scm.towers.profile_fit import fit_profiles
 from scm.towers.profile_method import WITH_FLUXES, Status
 from scm.towers.scores import FEWEST_RECORDS
@@ -123,9 +123,8 @@ def _summary(result: xr.Dataset) -> list[str]:
     lines = describe_reading(result)
     for title, name in (("wind", "speed"), ("temperature", "theta"), ("humidity", "q")):
         if name in result:
-            lines.append(
-                f"  {title + ':':13}{levels(result.z.values[result[name].notnull().any('time')])}"
-            )
+            measured = heights_text(levels_of(result, name))
+            lines.append(f"  {title + ':':13}{measured}")
     if result.z.values[-1] > _SURFACE_LAYER:
         lines.append(
             f"  The surface layer seldom reaches {result.z.values[-1]:g} m: consider --max-height."

@@ -10,10 +10,11 @@ from typing import Any
 import xarray as xr
 
 from scm.cli.common import split_assignments
-from scm.errors import some_of
+from scm.errors import date_text, some_of
 from scm.inputs.options import STAMPS
 from scm.inputs.times import DATE_ORDERS
 
+_MOST_NAMES = 6
 _SINGLE = ("layout", "stamps", "date_order", "missing", "utc_offset")
 
 
@@ -97,21 +98,15 @@ def describe_reading(result: xr.Dataset) -> list[str]:
     """What was read and what was not, so that a misnamed column shows."""
     time = result.time.values
     ends = [
-        f"{end:g} s" if time.dtype.kind == "f" else str(end)[:16].replace("T", " ")
-        for end in (time[0], time[-1])
+        f"{end:g} s" if time.dtype.kind == "f" else date_text(end) for end in (time[0], time[-1])
     ]
     span = (
         f"{len(time)} records, {ends[0]} to {ends[1]}" if len(time) > 1 else f"1 record, {ends[0]}"
     )
     lines = [f"{result.attrs['observations']}: {span} {result.attrs.get('time_zone', '')}".rstrip()]
-    for title, key, most in (("read", "columns_used", 6), ("not used", "columns_passed_over", 6)):
+    for title, key in (("read", "columns_used"), ("not used", "columns_passed_over")):
         if names := [name for name in result.attrs[key].split(", ") if name]:
-            lines.append(f"  {title + ':':13}{some_of(names, most)}")
+            lines.append(f"  {title + ':':13}{some_of(names, _MOST_NAMES)}")
     if result.attrs["assumed"]:
         lines.append(f"  assumed:     {result.attrs['assumed']}")
     return lines
-
-
-def levels(z: Iterable[float]) -> str:
-    heights = [f"{height:g}" for height in z]
-    return ", ".join(heights if len(heights) <= 12 else [*heights[:3], "…", heights[-1]]) + " m"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from scm.errors import InputError, aligned, collected_warnings, some_of
+from scm.errors import InputError, aligned, collected_warnings, heights_text, some_of
 from scm.inputs.clock import time_step
 from scm.inputs.columns.choice import NO_HEIGHT
 from scm.inputs.columns.meanings import BY_USER, Column
@@ -193,12 +193,11 @@ def _row(scan: Scan, levels: list[Measurement]) -> list[str]:
     sign = ""
     if item.turned and quantity in POSITIVE:
         known, sign = -known, f", positive {'down' if POSITIVE[quantity] == 'up' else 'up'}"
-    heights = [f"{z:g}" for z in sorted(z for level in levels for z in _working_heights(level))]
-    heights = heights if len(heights) <= _MOST_LEVELS else [*heights[:3], "…", heights[-1]]
+    heights = sorted(z for level in levels for z in _working_heights(level))
     return [
         _label(item.column),
         quantity + " (second set)" * item.column.second,
-        f"{', '.join(heights)} m" if heights else _height(scan, item.column),
+        heights_text(heights, _MOST_LEVELS) if heights else _height(scan, item.column),
         item.units + f" ({item.units_from})" * bool(item.units_from) + sign,
         f"{known.min():.4g} to {known.max():.4g}" if len(known) else "none",
         str(len(values) - len(known) or ""),

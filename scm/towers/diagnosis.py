@@ -1,6 +1,5 @@
 """A tower's gradients, what the closures make of them, and how that compares with its fluxes."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from scm.column import get_closure
-from scm.errors import InputError, ModelWarning, suggest
+from scm.errors import InputError, suggest, warn
 from scm.inputs.derived import assume, standard_records
 from scm.inputs.joining import MAX_CELLS
 from scm.inputs.options import reading_from, setting
@@ -100,7 +99,12 @@ def diagnose_tower(
         attrs["humidity_levels"] = levels_of(records, "q")
     if faults:
         attrs["faulty_sensors"] = "\n".join(faults)
-        _warn_of(faults, records.attrs["observations"])
+        warn(
+            f"{records.attrs['observations']}: some sensors disagree with their neighbours: "
+            f"{'; '.join(faults)}. To leave a sensor out, give --exclude; to take all as they "
+            "read, --gradients differences.",
+            stacklevel=3,
+        )
     result = tower_dataset("tower", records, z, attrs)
     result.update(
         {
@@ -130,15 +134,6 @@ def _air(
     air = {name: each if name == "buoyancy" else each[..., 1:] for name, each in fields.items()}
     air["sigma_length"] = of_tower.windy_length({n: each[..., :1] for n, each in fields.items()})
     return MeanAir(air, flag[:, 1:], faults)
-
-
-def _warn_of(faults: list[str], label: str) -> None:
-    warnings.warn(
-        f"{label}: some sensors disagree with their neighbours: {'; '.join(faults)}. "
-        "To leave a sensor out, give --exclude; to take all as they read, --gradients differences.",
-        ModelWarning,
-        stacklevel=4,
-    )
 
 
 def _diagnosed(

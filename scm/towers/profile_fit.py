@@ -1,14 +1,13 @@
 """Surface-layer parameters from each record's profiles of wind, temperature and humidity."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.inputs.derived import assume, standard_records
 from scm.inputs.options import reading_from, setting
 from scm.inputs.reader import read
@@ -193,11 +192,10 @@ def _warn_of_biased_sensors(result: xr.Dataset) -> None:
     ):
         count = int((result.status == status).sum())
         if count > 2 and count / tried > _MOST_IMPOSSIBLE:
-            warnings.warn(
+            warn(
                 f"{result.observations}: {count} of {tried} records have an "
                 f"{status.name.lower().replace('_', ' ')}. A {sensor} is probably biased, and "
                 "then the other records are wrong too. Leave it out with --exclude.",
-                ModelWarning,
                 stacklevel=3,
             )
 

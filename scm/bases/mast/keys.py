@@ -8,10 +8,10 @@ import xarray as xr
 
 from scm.bases.case_draft import CaseDraft, Profiles
 from scm.bases.mast.files import Mast
-from scm.bases.records import as_profile, as_table, at_height, heights_of, heights_text, setting
+from scm.bases.records import as_profile, as_table, at_height, heights_of, setting
 from scm.case.checks import LOWEST_START
 from scm.case.fields import Kind
-from scm.errors import InputError
+from scm.errors import InputError, heights_text
 from scm.inputs.wanted import SURFACE_FLUXES, surface_name
 
 _AIR = ("u", "v", "theta", "q")
