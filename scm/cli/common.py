@@ -5,16 +5,19 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scm.bases.load import load_case
 from scm.case import Case
 from scm.case.processes import PROCESSES
 from scm.column.registry import builtin_names
 from scm.errors import InputError, warn
-from scm.files import check_destination, safe_stem
+from scm.files import check_destination
 from scm.inputs.yaml_text import parse_yaml
 from scm.provenance import NETCDF_SUFFIXES
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _QUIET_SECONDS = 1.0
 
@@ -109,15 +112,32 @@ def case_from(arguments: argparse.Namespace) -> Case:
     return case
 
 
-def netcdf_destination(chosen: Path | None, name: str, inputs: Iterable[Path], plot: bool) -> Path:
-    """Where to write, checked before the work starts, and with it the PNG beside it."""
-    path, inputs = chosen or Path("output", f"{safe_stem(name)}.nc"), list(inputs)
+def destination(
+    chosen: Path | None, default: str, inputs: Iterable[Path], plot: bool, or_csv: bool = False
+) -> Path:
+    """Where to write: the `chosen` file, or else the name `default` in the folder `output`.
+
+    It is checked before the work starts, and so is the PNG beside it.
+    """
+    path, inputs = chosen or Path("output", default), list(inputs)
     check_destination(path, inputs)
-    if path.suffix.lower() not in NETCDF_SUFFIXES:
-        raise InputError(f"-o {path}: the output is NetCDF. Give a name that ends in .nc.")
+    if path.suffix.lower() not in (*NETCDF_SUFFIXES, *[".csv"] * or_csv):
+        kind, ending = (" or a table", ".nc or .csv") if or_csv else ("", ".nc")
+        raise InputError(
+            f"-o {path}: the output is NetCDF{kind}. Give a name that ends in {ending}."
+        )
     if plot:
         check_destination(path.with_suffix(".png"), inputs)
     return path
+
+
+def draw(dataset: "xr.Dataset", path: Path, panels: str | None = None) -> None:
+    """Save the figure of a result as a PNG of this stem, and say so."""
+    from scm.plots.plot import plot  # a command with --no-plot never imports Matplotlib
+    from scm.plots.style import save_figure
+
+    save_figure(plot(dataset, panels=panels), figure := path.with_suffix(".png"))
+    print(f"Wrote {figure}")
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from scm.cli import common
+from scm.files import safe_stem
 from scm.output.netcdf import write_netcdf
 from scm.studies.convergence.driver import REFINEMENTS, converge
 from scm.studies.convergence.grid_errors import LABELS
@@ -32,16 +33,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     case, plot = common.case_from(arguments), not arguments.no_plot
     inputs = [*case.files, *arguments.plugin]
-    path = common.netcdf_destination(arguments.output, f"{case.name}_converge", inputs, plot)
+    default = safe_stem(f"{case.name}_converge") + ".nc"
+    path = common.destination(arguments.output, default, inputs, plot)
     with common.progress_bar(1.0, case.name) as progress:
         dataset = converge(case, refinements=arguments.refinements, progress=progress)
     write_netcdf(dataset, path)
     print(_table(dataset))
     print(f"Wrote {path}")
     if plot:
-        from scm.cli.plot import draw
-
-        print(f"Wrote {draw(dataset, path.with_suffix('.png'))}")
+        common.draw(dataset, path)
     return 0
 
 

@@ -10,8 +10,9 @@ import xarray as xr
 from scm.cli.common import (
     add_no_plot_option,
     add_plugin_option,
+    destination,
+    draw,
     load_plugins,
-    netcdf_destination,
     split_assignments,
 )
 from scm.cli.tower_options import (
@@ -22,7 +23,7 @@ from scm.cli.tower_options import (
 )
 from scm.diagnosis import diagnose
 from scm.errors import InputError, heights_text
-from scm.files import check_destination
+from scm.files import check_destination, safe_stem
 from scm.output.netcdf import write_netcdf
 from scm.quantities import quantity
 from scm.similarity.regimes import REGIMES
@@ -82,12 +83,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     files = input_files(arguments.files)
-    path = netcdf_destination(
-        arguments.output,
-        f"{files[0].stem[:50]}_diagnosis",
-        files + arguments.plugin,
-        not arguments.no_plot,
-    )
+    default = safe_stem(f"{files[0].stem[:50]}_diagnosis") + ".nc"
+    path = destination(arguments.output, default, files + arguments.plugin, not arguments.no_plot)
     papers = _paper_figures(path, files + arguments.plugin) if arguments.papers else {}
     if papers and arguments.no_plot:
         raise InputError("--papers asks for figures, and --no-plot for none. Leave one out.")
@@ -116,11 +113,9 @@ def execute(arguments: argparse.Namespace) -> int:
     print("\n".join(_tower_summary(result) if result.kind == "tower" else _run_summary(result)))
     print(f"Wrote {path}")
     if not arguments.no_plot:
-        from scm.cli.plot import draw
-
-        print(f"Wrote {draw(result, path.with_suffix('.png'))}")
+        draw(result, path)
         for paper, figure in papers.items():
-            print(f"Wrote {draw(result, figure, paper)}")
+            draw(result, figure, paper)
     return 0
 
 

@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from scm.cli.common import add_no_plot_option, split_assignments
+from scm.cli.common import add_no_plot_option, destination, draw, split_assignments
 from scm.cli.tower_options import (
     add_tower_options,
     describe_reading,
     input_files,
     tower_options,
 )
-from scm.errors import InputError, heights_text
-from scm.files import check_destination, safe_stem
+from scm.errors import heights_text
+from scm.files import safe_stem
 from scm.inputs.wanted import SURFACE_FLUXES
 from scm.output.csv_writer import write_csv
 from scm.output.netcdf import write_netcdf
@@ -80,12 +80,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     files = input_files(arguments.files)
-    path = arguments.output or Path("output", f"{safe_stem(files[0].stem)}_fit.csv")
-    check_destination(path, files)
-    if path.suffix.lower() not in (".csv", ".nc"):
-        raise InputError(f"-o {path}: give a name that ends in .csv or .nc.")
-    if not arguments.no_plot:
-        check_destination(path.with_suffix(".png"), files)
+    default = f"{safe_stem(files[0].stem)}_fit.csv"
+    path = destination(arguments.output, default, files, not arguments.no_plot, or_csv=True)
     result = fit_profiles(
         files,
         similarity=family(arguments.similarity, **split_assignments(arguments.set, "--set")),
@@ -96,16 +92,14 @@ def execute(arguments: argparse.Namespace) -> int:
         max_height=arguments.max_height,
         **tower_options(arguments),
     )
-    if path.suffix.lower() == ".nc":
-        write_netcdf(result, path)
-    else:
+    if path.suffix.lower() == ".csv":
         write_csv(path, _columns(result))
+    else:
+        write_netcdf(result, path)
     print("\n".join(_summary(result)))
     print(f"Wrote {path}")
     if not arguments.no_plot:
-        from scm.cli.plot import draw
-
-        print(f"Wrote {draw(result, path.with_suffix('.png'))}")
+        draw(result, path)
     return 0
 
 

@@ -2,16 +2,12 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from scm.errors import InputError
 from scm.files import check_destination
 from scm.plots.plot import plot
 from scm.plots.style import save_figure
 from scm.provenance import FIGURE_SUFFIXES
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 _CHOICES = ("panels", "times", "heights", "top")
 
@@ -55,8 +51,3 @@ def execute(arguments: argparse.Namespace) -> int:
         save_figure(figure, destination, kind="overlay" if len(shown) > 1 else None)
         print(f"Wrote {destination}")
     return 0
-
-
-def draw(dataset: "xr.Dataset", path: Path, panels: str | None = None) -> Path:
-    save_figure(plot(dataset, panels=panels), path)
-    return path

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from scm.cli import common
 from scm.cli.summary import summary
-from scm.files import check_destination
+from scm.files import safe_stem
 from scm.model import run
 from scm.output.netcdf import write_netcdf
 from scm.output.table import write_station_table
@@ -27,21 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     case, plot = common.case_from(arguments), not arguments.no_plot
     inputs = [*case.files, *arguments.plugin]
-    path = arguments.output
-    if as_table := path is not None and path.suffix.lower() == ".csv":
-        for written in (path, path.with_suffix(".png"))[: 1 + plot]:
-            check_destination(written, inputs)
-    else:
-        path = common.netcdf_destination(path, case.name, inputs, plot)
+    default = f"{safe_stem(case.name)}.nc"
+    path = common.destination(arguments.output, default, inputs, plot, or_csv=True)
     with common.progress_bar(case.duration, case.name) as progress:
         dataset = run(case, progress=progress)
-    (write_station_table if as_table else write_netcdf)(dataset, path)
+    (write_station_table if path.suffix.lower() == ".csv" else write_netcdf)(dataset, path)
     if case._recipe and case._recipe.chosen:
         print(textwrap.fill(f"From {case.start:%Y-%m-%d %H:%M} UTC: {case._recipe.chosen}.", 100))
     print(summary(dataset))
     print(f"Wrote {path}")
     if plot:
-        from scm.cli.plot import draw
-
-        print(f"Wrote {draw(dataset, path.with_suffix('.png'))}")
+        common.draw(dataset, path)
     return 0

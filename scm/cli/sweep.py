@@ -15,6 +15,7 @@ from scm.case.overrides import as_mapping, is_within
 from scm.cli import common
 from scm.cli.study_options import add_runner_options, run_options
 from scm.errors import InputError, ModelWarning
+from scm.files import safe_stem
 from scm.studies.runner.journal import journal_path
 from scm.studies.study_file import Study, read_study
 from scm.studies.sweep import driver
@@ -72,7 +73,8 @@ def execute(arguments: argparse.Namespace) -> int:
     job, plot = _plan(arguments, study), not arguments.no_plot
     case = job.members.base
     inputs = [*job.files, *arguments.plugin, *([study.path] if study else [])]
-    path = common.netcdf_destination(arguments.output, (study or case).name, inputs, plot)
+    default = f"{safe_stem((study or case).name)}.nc"
+    path = common.destination(arguments.output, default, inputs, plot)
     print(_outline(job), flush=True)
     with common.progress_bar(1.0, case.name) as show:
 
