@@ -201,6 +201,9 @@ def test_a_preset_has_its_own_albedo_and_its_short_form_gets_the_rain():
         case = {"base": files, "surface": {"land": land}}
         dry = scm.load_case(case, {"surface.land.soil_water": 0.1})
         assert dry.surface.land.rain == pytest.approx(0.2)
+    whole = {"surface.land": {"preset": "bare_soil", "soil_water": 0.1}}
+    assert scm.load_case(case, whole) == dry
+    assert not scm.load_case(dry, {"surface.land.rain": None}).surface.land.rain
 
 
 def test_the_users_humidity_ends_the_dryness_of_the_air_and_of_the_ground():

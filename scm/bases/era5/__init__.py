@@ -18,6 +18,7 @@ from scm.inputs.forcing import picked
 _JOINING = 'Give several files together as `base: [a.nc, b.nc]` in a case, or as "era5/*.nc".'
 _AREA = "Download an area that reaches 1° or more beyond the place on every side."
 _DRIVERS = ("geostrophic_u", "geostrophic_speed", "geostrophic_from", "target_wind")
+_RAIN = "surface.land.rain"
 _HUMIDITY = ("initial.q", "initial.relative_humidity", "initial.q_total", "initial.file")
 
 
@@ -44,9 +45,12 @@ def era5_case(base: BaseFiles, draft: CaseDraft) -> None:
     draft.former_soil = keys.get("initial.soil_temperature")
     depth = picked(data, "bl_height")
     deepest = depth.values[: Span(keys["start"], keys["duration"]).count(depth.time)].max()
-    gridded.complete(
-        draft, Tables(draft, base.name, data, keys), max(float(deepest), LOWEST_FREE_AIR)
-    )
+    tables = Tables(draft, base.name, data, keys)
+    # An override of the whole block asks for the soil's water, but would drop the rain.
+    is_named = any(_RAIN in layer.written() for layer in draft.layers)
+    if keys.get(_RAIN) and not is_named and draft.given(_RAIN) is None:
+        tables.put(_RAIN, keys[_RAIN])
+    gridded.complete(draft, tables, max(float(deepest), LOWEST_FREE_AIR))
     confine_nudging(draft, data)
 
 
