@@ -12,6 +12,7 @@ from scm.radiation.sun import days_since_j2000, sun_position
 # In W/m². Neither twilight, nor an instrument's offset, nor a warm cloud at night gives as much.
 _SUNSHINE = {"shortwave_down": 25.0, "net_radiation": 100.0}
 _DARK = np.sin(np.radians(-2.0))
+_HIGH, _GLOOM = 0.5, 2.0  # the sine of a sun's height, and W/m² that no cloud leaves of it
 _SPIKES = 0.02  # the share of sunny records that may fall in the night by chance
 _LONGEST_PERIOD = np.timedelta64(3, "h")  # a longer mean can hold a whole short day
 _MOST_RECORDS = 5000  # enough to find the offset
@@ -35,6 +36,7 @@ def check_daylight(data: xr.Dataset, latitude: float | None, longitude: float | 
     heights = [_sun(moments[sunny], latitude, longitude) for moments in (start, time, end)]
     dark = sunny[np.max(heights, axis=0) < _DARK]
     if len(dark) < max(2, _SPIKES * len(sunny)):
+        _check_for_sunshine(data, latitude, longitude)
         return
     worst = dark[data[name].values[dark].argmax()]
     offset = _likeliest_offset(time[sunny], data[name].values[sunny], latitude, longitude)
@@ -54,6 +56,18 @@ def check_daylight(data: xr.Dataset, latitude: float | None, longitude: float | 
         f"{'ahead of' if offset > 0 else 'behind'} UTC. Correct `utc_offset` in a layout, or the "
         f"file's zone. {longitudes}"
     )
+
+
+def _check_for_sunshine(data: xr.Dataset, latitude: float, longitude: float) -> None:
+    if "shortwave_down" not in data:
+        return
+    values = data.shortwave_down.values[_sun(data.time.values, latitude, longitude) > _HIGH]
+    if (values < _GLOOM).sum() > max(2, _SPIKES * len(values)):
+        warn(
+            f"{data.attrs['observations']}: shortwave_down is under {_GLOOM:g} W/m² in "
+            f"{(values < _GLOOM).sum()} records with a high sun. Is it in kW/m², or is the "
+            "instrument dead? Give its unit in a layout, or exclude it there."
+        )
 
 
 def _sun(time: np.ndarray, latitude: float, longitude: float) -> np.ndarray:

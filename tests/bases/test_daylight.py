@@ -35,3 +35,10 @@ def test_true_clocks_pass(shared_data):
         cabauw = read(sorted(shared_data.glob("cabauw_2014/*surface*")), reading_from(), RADIATION)
         check_daylight(cabauw, 51.97, 4.93)
         check_daylight(cabauw.drop_vars("shortwave_down"), 51.97, 4.93)
+
+
+@pytest.mark.parametrize("factor", [0, 1e-3])
+def test_a_dead_pyranometer_or_one_in_kilowatts_gets_a_warning(factor):
+    data = sunshine(utc_offset=-6)
+    with pytest.warns(ModelWarning, match="records with a high sun"):
+        check_daylight(data.assign(shortwave_down=factor * data.shortwave_down), 36.6, -97.5)

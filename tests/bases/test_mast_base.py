@@ -333,7 +333,10 @@ def test_a_stuck_sensor_is_named_and_drives_nothing(keys, column, value, sensor)
 
 def test_a_turned_vane_is_refused_until_it_is_left_out(keys):
     table = mast_table()
-    table["direction_60m (deg)"] -= 180
+    table["direction_60m (deg)"] -= 30
+    with pytest.warns(ModelWarning, match="at 40 and 60 m mostly differ by over 28°"):
+        scm.load_case(keys(table))
+    table["direction_60m (deg)"] -= 150
     with pytest.raises(InputError, match=r"at 40 and 60 m mostly differ by over 178°.*exclude"):
         scm.load_case(keys(table))
     case = scm.load_case(keys(table, layout={"exclude": ["direction_60m"]}))

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from scm.errors import InputError, some_of
+from scm.errors import InputError, some_of, warn
 from scm.inputs.clock import time_step
 
 _WIND = ("u", "v", "speed")
@@ -36,7 +36,8 @@ _CAN_STICK = (*_WIND, "direction", "temperature", "theta", "surface_temperature"
 _STUCK_FOR, _COARSELY_STUCK_FOR = np.timedelta64(3, "h"), np.timedelta64(12, "h")
 _FEWEST = 6  # records that can show a lasting fault
 _STALLED = 1.0  # m/s; a cup at rest reads its offset, which is less
-_WINDY, _MOST_VEER = 4.0, 45.0  # in m/s; and the usual angle between two levels in such a wind
+_WINDY = 4.0  # m/s
+_DOUBTFUL_VEER, _MOST_VEER = 20.0, 45.0  # the usual angle between two levels in such a wind
 
 
 def screened(tower: xr.Dataset) -> xr.Dataset:
@@ -77,13 +78,17 @@ def check_vanes(record: xr.Dataset) -> None:
     for lower, upper in pairwise(wind.T):
         veer = np.abs(np.angle(upper.values * lower.values.conj(), deg=True))
         veer = veer[np.isfinite(veer)]
-        if len(veer) >= _FEWEST and (usual := np.quantile(veer, 0.25)) > _MOST_VEER:
-            raise InputError(
-                f"{record.attrs['observations']}: the wind's directions at {lower.z:g} and "
-                f"{upper.z:g} m mostly differ by over {usual:.0f}°, even in a strong wind. One "
-                "instrument seems to be turned. Correct it, or leave it out with "
-                "`layout: {exclude: [COLUMN]}` beside `file`."
-            )
+        if len(veer) < _FEWEST or (usual := np.quantile(veer, 0.25)) < _DOUBTFUL_VEER:
+            continue
+        message = (
+            f"{record.attrs['observations']}: the wind's directions at {lower.z:g} and "
+            f"{upper.z:g} m mostly differ by over {usual:.0f}°, even in a strong wind. One "
+            "instrument seems to be turned. Correct it, or leave it out with "
+            "`layout: {exclude: [COLUMN]}` beside `file`."
+        )
+        if usual > _MOST_VEER:
+            raise InputError(message)
+        warn(message)
 
 
 def _without_stuck(tower: xr.Dataset) -> xr.Dataset:
