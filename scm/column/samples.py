@@ -43,6 +43,6 @@ def local_diffusivities(
     bound.function(chosen, computed, surface_family.kappa, bound.prandtl, bound.values)
     if chosen is not samples:
         result = np.full((2, len(known)), np.nan)
-        for row, values in zip(result, computed, strict=True):
-            row[known] = values
+        for row, part in zip(result, computed, strict=True):
+            row[known] = part
     return result[0].reshape(arrays.shape[1:]), result[1].reshape(arrays.shape[1:])
