@@ -82,7 +82,7 @@ def was_lenient(closure: Closure, since: float) -> str:
     return (
         f"the mixing of closure {closure.name} changes too abruptly for this grid. From "
         f"t = {since / 3600:.3g} h the tolerance held only for means over {lenient.DEPTH:g} m. So "
-        "K and the fluxes on single faces may be noisy, and a sharp edge may be a few cells off. "
+        "K and the turbulence on single faces may be far off, and a sharp edge by a few cells. "
         "Use a coarser grid, or `unified_edmf`."
     )
 
