@@ -1,5 +1,7 @@
 """The figures of a calibration: its scans, its fitted tables, and the profiles it predicts."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,6 +14,7 @@ from scm.plots.panels import (
     Panel,
     Points,
     Rule,
+    axis_of,
     literal,
     page,
     profile,
@@ -57,7 +60,8 @@ def bands_figure(bands: pd.DataFrame, name: str) -> Figure:
         profiles = bands[bands.case == case].groupby("quantity", sort=False)
         top = 1.05 * bands.z[bands.case == case].max()
         rows.append([_band(quantity, one, top, title) for quantity, one in profiles])
-    columns = min(max(map(len, rows)), _MOST_COLUMNS)
+    most = max(map(len, rows))
+    columns = math.ceil(most / math.ceil(most / _MOST_COLUMNS))  # so that rows are nearly full
     panels = [panel for row in rows for panel in (*row, *[None] * (-len(row) % columns))]
     remarks = ["The band shows the uncertainty of the fitted values, and not the closure's error."]
     remarks += [f"bands.csv has all {len(cases)} cases."] * (len(cases) > len(shown))
@@ -72,7 +76,10 @@ def _band(quantity: str, rows: pd.DataFrame, top: float, title: str) -> Panel:
         Curve(rows["median"], rows.z, {"marker": "." * (len(rows) == 1)}, key="median"),
         Points(rows.reference, rows.z, {"color": BLACK, "ms": 3.5}, key="reference"),
     ]
-    return profile(quantity, marks, top, title=title)
+    # A size such as σw is shown from zero, or a miss of a tenth would fill the panel.
+    from_zero = quantity.startswith(("sigma", "ustar", "tke"))
+    axis = axis_of(quantity).but(limits=(0, None)) if from_zero else quantity
+    return profile(axis, marks, top, title=title)
 
 
 def _table(key: str, rows: pd.DataFrame) -> Panel:

@@ -22,7 +22,7 @@ Residuals = Callable[[Sequence[np.ndarray]], Iterable[list[np.ndarray] | None]]
 _STEP = 5e-3
 _AT_BOUND = 1e-3
 APART = 0.05  # searches that end closer than this in every parameter agree
-_STARTS, _SCAN_POINTS, _MOST_RESTARTS = 3, 13, 3
+_STARTS, _MOST_RESTARTS = 3, 3
 _MOST_MOVES = 100  # of one search downhill
 _GAIN = 1e-3  # the least share of the cost by which a scan must beat the search to restart it
 _EXACT = 1e-8  # a cost that is as good as none
@@ -31,6 +31,7 @@ _EXACT = 1e-8  # a cost that is as good as none
 class Search(NamedTuple):
     steps: Callable[[np.ndarray], np.ndarray | float] = lambda _: _STEP  # of the differences
     scouts: int = 8  # for each parameter
+    scan_points: int = 13
     tolerance: float = 1e-7  # the relative fall of the cost at which to stop
     scouted: Any = slice(None)  # the parameters in which the starts differ
     cases: Sequence[int] = ()  # the number of the case that each series is from
@@ -78,7 +79,7 @@ def minimise(residuals: Residuals, guess: np.ndarray, search: Search | None = No
     gain = max(_GAIN, 10 * search.tolerance)
     for restarts_left in range(_MOST_RESTARTS, -1, -1):
         best = descents[0]
-        lines = [_line(best.end, index) for index in range(len(guess))]
+        lines = [_line(best.end, index, search.scan_points) for index in range(len(guess))]
         points = np.concatenate(lines)
         costs = _costs(vectors, list(points))
         beaten = np.nanmin(costs) < (1 - gain) * best.cost - _EXACT
@@ -156,9 +157,9 @@ def _costs(vectors: _Vectors, positions: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([np.nan if row is None else row @ row for row in vectors(positions)])
 
 
-def _line(centre: np.ndarray, index: int) -> np.ndarray:
+def _line(centre: np.ndarray, index: int, count: int) -> np.ndarray:
     """Points from bound to bound along one parameter, with `centre` among them."""
-    positions = np.union1d(np.linspace(0, 1, _SCAN_POINTS), centre[index])
+    positions = np.union1d(np.linspace(0, 1, count), centre[index])
     points = np.tile(centre, (len(positions), 1))
     points[:, index] = positions
     return points

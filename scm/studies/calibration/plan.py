@@ -27,7 +27,7 @@ from scm.studies.study_file import Study, dotted_keys, read_study
 OPTIONS = ("leave_out", "smooth", "posterior", "draws", "seed")
 _STUDY_KEYS = ("reference", "layout", "fit", "more_cases", "cases", "suite", "each", *OPTIONS)
 EACH = "each"
-_MANY = 20  # parameters
+MANY = 20  # parameters
 
 
 class Pair(NamedTuple):
@@ -59,7 +59,7 @@ class Plan:
     @property
     def coarse(self) -> bool:
         """Whether the runs are too many for a fine search."""
-        return self.suite or bool(self.splits) or len(self.free) > _MANY
+        return self.suite or bool(self.splits) or len(self.free) > MANY
 
     def factors(self, without: Collection[str] = ()) -> dict[int, float]:
         """The number of each case that is kept, with the factor that weights its residuals."""

@@ -14,7 +14,7 @@ from scm.errors import RunError
 from scm.output.result import Result
 from scm.problem import build_problem
 from scm.studies.calibration.least_squares import Residuals, Search
-from scm.studies.calibration.plan import Plan
+from scm.studies.calibration.plan import MANY, Plan
 from scm.studies.runner import Failure, Runner, solve_member
 from scm.studies.scoring.scores import Scorer
 
@@ -121,6 +121,8 @@ class Trials:
         search = Search(scouted=~free.in_table, cases=cases, penalties=plan.penalties)
         if free.in_table.any():  # some entry is always so weakly held that it would creep for long
             search = search._replace(tolerance=1e-3)
+        if len(free) > MANY:  # with one entry far off, a run is slow: scans would outlast the fit
+            search = search._replace(scan_points=5)
         if plan.coarse:
             search = search._replace(steps=self._coarse_steps, scouts=2, tolerance=1e-3)
         try:
