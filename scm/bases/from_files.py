@@ -162,7 +162,7 @@ def _with_profiles(given: dict[str, Any], files: _Files) -> dict[str, Any]:
     source = given["file"]
     if is_dataset(source):
         for key in given.keys() & _MAST_KEYS:
-            raise InputError(f"a Dataset is read as an earlier run, not a mast. Remove `{key}`.")
+            draft.warnings.append(f"`{key}` has no effect: a Dataset is read as an earlier run.")
         name, profiles = earlier_run.IN_MEMORY, earlier_run.final_profiles(source, draft)
     else:
         name, profiles = _read_profiles(given, wanted, files)

@@ -13,7 +13,6 @@ import numpy as np
 import xarray as xr
 
 from scm.bases.case_draft import CaseDraft
-from scm.case.varying import PERIOD
 from scm.errors import InputError, heights_text
 from scm.inputs import options
 from scm.inputs.forcing import SPARE_TIME
@@ -23,7 +22,7 @@ from scm.parameters import Parameter
 _SETTINGS = {
     "height": Parameter(units="m", above=0, maximum=1e5),
     "max_gap": Parameter(units="s", minimum=0, maximum=1e9),
-    "repeat": PERIOD,
+    "repeat": Parameter(units="s", minimum=0, maximum=1e9),  # 0 asks for no repeat
 }
 _SLOWEST_STEP = SLOWEST_SENSOR / np.timedelta64(1, "s")
 

@@ -28,7 +28,7 @@ class Family:
     def __init__(self, name: str, /, **parameters: object) -> None:
         if not isinstance(name, str) or name not in FAMILIES:
             raise InputError(f"'{name}' is not a similarity family. {suggest(name, FAMILIES)}")
-        values = resolve(name, FAMILIES[name].parameters, parameters)
+        values: dict[str, Any] = resolve(name, FAMILIES[name].parameters, parameters)
         object.__setattr__(self, "definition", FAMILIES[name])
         object.__setattr__(self, "_values", tuple(map(float, values.values())))
 

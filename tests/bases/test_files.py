@@ -251,14 +251,13 @@ def test_list_of_bases_with_a_case_in_it_is_refused(tmp_path, monkeypatch, other
     assert scm.load_case({"base": ["a.yaml"]}).duration == 9 * 3600
 
 
-def test_period_of_zero_beside_a_file_is_refused(tmp_path):
+def test_period_of_zero_beside_a_file_asks_for_no_repeat(tmp_path):
     (path := tmp_path / "flux.csv").write_text("time (h),H\n0,-10\n6,-20\n12,-10\n")
     given = {"file": path, "column": "H", "max_gap": "1 h", "repeat": 0}
-    with pytest.raises(scm.InputError, match="repeat: 0 s is out of range"):
-        scm.load_case("gabls1", {"surface.heat_flux": given})
+    assert scm.load_case("gabls1", {"surface.heat_flux": given}).surface.heat_flux.repeat is None
 
 
 def test_earlier_run_in_memory_takes_no_key_of_a_mast():
     run = scm.run(scm.load_case("gabls1", {"duration": "10 min"}))
-    with pytest.raises(scm.InputError, match="Remove `max_gap`"):
+    with pytest.warns(scm.ModelWarning, match="`max_gap` has no effect"):
         scm.load_case("gabls1", {"initial": {"file": run, "max_gap": "1 h"}})
