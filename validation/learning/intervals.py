@@ -2,7 +2,7 @@
 
 Each trial adds new noise to a run whose table is known, and fits the table to it. The first fits
 four entries. The others fit two, with noise that is independent, or alike between heights.
-A trial takes a few seconds.
+All 100 take about twenty minutes.
 """
 
 import sys

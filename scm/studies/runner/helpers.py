@@ -39,7 +39,8 @@ class Process:
             1,
             initializer=worker.settle,
             initargs=(os.getpid(), packed),
-            env={"OPENBLAS_NUM_THREADS": "1"},
+            # loky would take the libraries and the compiler for a leak, and restart the process.
+            env={"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e12"},
         )
 
     def slots(self) -> int:
