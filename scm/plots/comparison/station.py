@@ -17,7 +17,6 @@ from scm.plots.comparison.members import (
     with_results,
 )
 from scm.plots.panels import Mark, Panel, Rule, clock_axis, profile, series
-from scm.quantities import OUTPUT_NAMES, QUANTITIES
 
 _OTHERS = (
     *("q", "ustar", "local_ustar", "wtheta", "sigma_w", "sigma_theta", "sigma_u", "sigma_v", "tke"),
@@ -29,8 +28,9 @@ _NIGHT = {"color": "#e8ecf4", "zorder": 0}
 
 
 def recorded(members: xr.Dataset) -> list[str]:
-    """The quantities that the members have at the reference's times, in the catalogue's order."""
-    return [name for name in (*QUANTITIES, *OUTPUT_NAMES) if f"sampled_{name}" in members]
+    """The quantities that the members have at the reference's times."""
+    names = [name for name in map(str, members.data_vars) if name.startswith("sampled_")]
+    return [name.removeprefix("sampled_") for name in names]
 
 
 def leading(members: xr.Dataset) -> list[str]:
