@@ -259,5 +259,6 @@ def test_period_of_zero_beside_a_file_asks_for_no_repeat(tmp_path):
 
 def test_earlier_run_in_memory_takes_no_key_of_a_mast():
     run = scm.run(scm.load_case("gabls1", {"duration": "10 min"}))
-    with pytest.warns(scm.ModelWarning, match="`max_gap` has no effect"):
+    with pytest.warns(scm.ModelWarning) as said:
         scm.load_case("gabls1", {"initial": {"file": run, "max_gap": "1 h"}})
+    assert any("`max_gap` has no effect" in str(each.message) for each in said)
