@@ -25,12 +25,13 @@ SORBJAN = {
 
 
 def draw(parameters):
-    ri, panels = np.geomspace(RI[0], RI[-1]), []
+    entries, ri, panels = np.array(RI), np.geomspace(RI[0], RI[-1]), []
     for name, published in SORBJAN.items():
         rows = parameters.filter(like=name, axis=0)
+        ends = rows.interval_low, rows.interval_high
         marks = [
-            Band(RI, (rows.interval_low, rows.interval_high), {"color": BLUE}, key="90 % interval"),
-            Curve(RI, rows.value, {"marker": "o"}, key="learnt"),
+            Band(entries, ends, {"color": BLUE}, key="90 % interval"),
+            Curve(entries, rows.value, {"marker": "o"}, key="learnt"),
             Curve(ri, published(ri), {"color": BLACK, "ls": "--"}, key="Sorbjan (2012)"),
         ]
         panels.append(scatter(Axis("Ri", log=True), Axis(name, log=True), marks))
