@@ -45,7 +45,8 @@ def main():
     fit = scm.calibrate(SITE, FIT, closure="tables", each="night", smooth=True, leave_out=2)
     print(fit.parameters[["start", "value", "interval_low", "interval_high"]].round(3))
     others = scm.compare(SITE, ["sorbjan", "unified_edmf"], each="night")
-    print(pd.concat([one[SCORES].to_dataframe() for one in (*fit.comparisons, others)]).round(2))
+    scores = pd.concat([one[SCORES].to_dataframe() for one in (*fit.comparisons, others)])
+    print(scores.round(2).to_string())
     print(fit.left_out.filter(like="error").round(2))
     draw(fit.parameters)
 
