@@ -1,6 +1,7 @@
 """The one place where the NetCDF library is handed a file's name."""
 
 import os
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,16 +17,31 @@ _NAME_ENCODING = "mbcs" if os.name == "nt" else None
 
 def netcdf_file(path: str | os.PathLike[str], mode: str = "r", memory: Any = None) -> Any:
     """A `netCDF4.Dataset`. If `memory` is given, it holds the file's bytes."""
-    import netCDF4
-
     name = Path(path).resolve()  # so it is never taken for the address of a server
     try:
-        return netCDF4.Dataset(name, mode, memory=memory, encoding=_NAME_ENCODING)  # type: ignore[arg-type]
+        return _knowing_its_path("Dataset")(name, mode, memory=memory, encoding=_NAME_ENCODING)
     except UnicodeEncodeError as error:
         raise InputError(
             f"{name}: on this system, the NetCDF library cannot open a path that holds "
             f"'{error.object[error.start]}'. Use a folder and a file name without that letter."
         ) from None
+
+
+def new_group(file: Any, name: str) -> Any:
+    """A `netCDF4.Group` in a file that is being written."""
+    file.groups[name] = _knowing_its_path("Group")(file, name)
+    return file.groups[name]
+
+
+@cache
+def _knowing_its_path(kind: str) -> Any:
+    """That class of netCDF4's. xarray asks it for its path, and cannot name the encoding."""
+    import netCDF4
+
+    def filepath(self: Any, encoding: str | None = None) -> str:
+        return netCDF4.Dataset.filepath(self, encoding or _NAME_ENCODING)
+
+    return type(kind, (getattr(netCDF4, kind),), {"filepath": filepath})
 
 
 def lazy_dataset(path: str | os.PathLike[str]) -> "xr.Dataset":

@@ -7,7 +7,7 @@ import xarray as xr
 from scm.errors import InputError
 from scm.files import atomic_path
 from scm.inputs.netcdf import output_kind
-from scm.netcdf_files import lazy_dataset, netcdf_file
+from scm.netcdf_files import lazy_dataset, netcdf_file, new_group
 from scm.version import FORMAT_VERSION
 
 
@@ -25,7 +25,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path, also_in: str = "") -> None:
     with atomic_path(Path(path)) as temporary, netcdf_file(temporary, "w") as file:
         dataset.dump_to_store(xr.backends.NetCDF4DataStore(file))
         if also_in:
-            dataset.dump_to_store(xr.backends.NetCDF4DataStore(file.createGroup(also_in)))
+            dataset.dump_to_store(xr.backends.NetCDF4DataStore(new_group(file, also_in)))
 
 
 def read_output(path: Path) -> xr.Dataset:

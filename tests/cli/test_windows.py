@@ -5,6 +5,7 @@ import io
 import sys
 
 import pytest
+import xarray as xr
 
 import scm.netcdf_files
 from scm.cli import main
@@ -22,6 +23,17 @@ def test_a_path_beyond_the_code_page_is_named_and_not_blamed_on_permissions(
     status, _, errors = scm_command("run", "gabls1", "--no-plot", "-o", "θ/run.nc")
     assert status == 2
     assert "without that letter" in errors and "'θ'" in errors
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS takes only UTF-8 names")
+def test_xarray_can_use_a_file_whose_name_is_in_a_code_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(scm.netcdf_files, "_NAME_ENCODING", "cp1252")
+    data = xr.Dataset({"a": ("x", [1.0, 2.0])})
+    with scm.netcdf_files.netcdf_file(tmp_path / "é.nc", "w") as file:
+        for place in (file, scm.netcdf_files.new_group(file, "copy")):
+            data.dump_to_store(xr.backends.NetCDF4DataStore(place))
+    with scm.netcdf_files.lazy_dataset(tmp_path / "é.nc") as read:
+        xr.testing.assert_equal(read, data)
 
 
 def test_redirected_text_is_utf8_whatever_the_code_page(monkeypatch):
