@@ -15,16 +15,20 @@ if TYPE_CHECKING:
 _NAME_ENCODING = "mbcs" if os.name == "nt" else None
 
 
-def netcdf_file(path: str | os.PathLike[str], mode: str = "r", memory: Any = None) -> Any:
-    """A `netCDF4.Dataset`. If `memory` is given, it holds the file's bytes."""
+def netcdf_file(path: str | os.PathLike[str], mode: str = "r") -> Any:
+    """A `netCDF4.Dataset`."""
     name = Path(path).resolve()  # so it is never taken for the address of a server
     try:
-        return _knowing_its_path("Dataset")(name, mode, memory=memory, encoding=_NAME_ENCODING)
+        file = _knowing_its_path("Dataset")(name, mode, encoding=_NAME_ENCODING)
     except UnicodeEncodeError as error:
         raise InputError(
             f"{name}: on this system, the NetCDF library cannot open a path that holds "
             f"'{error.object[error.start]}'. Use a folder and a file name without that letter."
         ) from None
+    if mode == "r" and file.groups and _NAME_ENCODING and not str(name).isascii():
+        file.close()  # its groups could not tell xarray their path, but a copy needs none
+        return type(file)("copy.nc", memory=name.read_bytes())
+    return file
 
 
 def new_group(file: Any, name: str) -> Any:
