@@ -45,7 +45,8 @@ def _knowing_its_path(kind: str) -> Any:
     def filepath(self: Any, encoding: str | None = None) -> str:
         return netCDF4.Dataset.filepath(self, encoding or _NAME_ENCODING)
 
-    return type(kind, (getattr(netCDF4, kind),), {"filepath": filepath})
+    # With no slots, `vars` still gives the attributes that the file holds.
+    return type(kind, (getattr(netCDF4, kind),), {"filepath": filepath, "__slots__": ()})
 
 
 def lazy_dataset(path: str | os.PathLike[str]) -> "xr.Dataset":
