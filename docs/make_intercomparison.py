@@ -1,4 +1,4 @@
-"""Remake docs/figures/suite.png and gabls1_compare.png, and print the README's table.
+"""Remake docs/figures/suite.png and gabls1_compare.png, and print the README's ranks on LES.
 
 python docs/make_intercomparison.py
 """
@@ -11,23 +11,16 @@ import xarray as xr
 from PIL import Image
 
 import scm
-from scm.plots.comparison.score_table import ranking_table
 
 FIGURES = Path(__file__).parent.parent / "docs" / "figures"
-LEADERS = 3  # in each regime of clear air; the overall ranks mostly show who makes a false stratus
-OF_THE_PAPERS = ("sorbjan", "mahrt_vickers", "troen_mahrt")
+SHOWN = ("unified_edmf", "edmf", "mynn", "troen_mahrt", "sorbjan", "sharp", "holtslag_boville")
+SHOWN += ("mahrt_vickers",)
 
 
 def readme_table(ranking: xr.Dataset) -> str:
-    """The leading closures and the source papers' own, with their error and rank in each regime."""
-    header, rows = ranking_table(ranking)
-    best = ranking["regime_rank"].drop_sel(regime="cloudy").min("regime")
-    shown = {*best.closure.values[best.values <= LEADERS], *OF_THE_PAPERS}
-    kept = [row for row in rows if row[0] in shown]
-    last = ranking.sizes["regime"] + 1
-    lines = [["closure", *header[-last:]], ["---", *["--:"] * last]]
-    lines += [[f"`{row[0]}`", *row[-last:]] for row in kept]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    """The ranks in each regime. Those on real nights come from validation/nights.py."""
+    ranks = ranking["regime_rank"].sel(closure=list(SHOWN)).to_pandas()
+    return ranks.astype(int).to_string()
 
 
 def save(dataset: xr.Dataset, name: str, dpi: int, palette: bool) -> None:

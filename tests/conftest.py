@@ -10,6 +10,40 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+# What `pytest -m quick` runs: from each folder, modules that take a few seconds once compiled.
+QUICK = {
+    "bases": ("files", "python_values"),
+    "case": ("overrides", "repeat"),
+    "cli": ("silent_input", "windows"),
+    "closures": ("standard_closures", "unified_edmf"),
+    "clouds": ("cloudy_runs", "condensation"),
+    "column": ("plugin_files",),
+    "compiler": ("plugin_cache",),
+    "diagnostics": ("bulk", "checks"),
+    "forcing": ("inflow", "model_top"),
+    "inputs": ("reading", "archive_layouts"),
+    "mixing": ("updraught",),
+    "output": ("run_diagnosis", "variables_page"),
+    "plots": ("panels",),
+    "project": ("imports",),
+    "radiation": ("clear_sky_runs",),
+    "similarity": ("formulas",),
+    "solver": ("analytic", "fields"),
+    "studies": ("statistics", "study_file", "simulations", "journal"),
+    "surface": ("land_runs",),
+    "towers": ("smooth",),
+    "turbulence": ("submeso",),
+}
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        folder = item.path.relative_to(ROOT / "tests").parts[0]
+        if item.path.stem.removeprefix("test_") in QUICK.get(folder, ()):
+            item.add_marker("quick")
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of other people's reference data, which the project does not hold."""

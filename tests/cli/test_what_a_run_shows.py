@@ -123,7 +123,11 @@ def test_power_of_ten_stands_on_the_ticks(night):
     figure.draw_without_rendering()
     axis = figure.axes[0].xaxis
     assert axis.get_offset_text().get_text() == ""
-    labels = [label.get_text().replace("−", "-") for label in axis.get_ticklabels()]
+    plain = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
+    labels = [
+        re.sub("^(-?)10-", r"\g<1>1e-", tick.get_text().replace("×10", "e").translate(plain))
+        for tick in axis.get_ticklabels()
+    ]
     assert_allclose([float(label) for label in labels], axis.get_ticklocs(), atol=1e-15)
 
 

@@ -47,7 +47,7 @@ def test_the_life_of_a_cache(copy):
     assert python(*RUN, **settings).stderr == ""
 
     # A callee in another file than any cached function, which Numba alone would not notice.
-    source = copy / "scm" / "column" / "forms.py"
+    source = copy / "scm" / "mixing" / "forms.py"
     source.write_text(
         source.read_text("utf-8").replace("neutral = length *", "neutral = 2 * length *"), "utf-8"
     )

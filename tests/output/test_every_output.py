@@ -24,6 +24,7 @@ WRITERS = {
     "suite": "compare gabls1 andren1994 --closures sorbjan -o .",
     "periods": "compare input/site.yaml --each night --closures sorbjan -o .",
     "sweep": "sweep gabls1 --vary surface.z0m=0.1,0.2 --workers 1 -o a.nc",
+    "posterior": "calibrate gabls1 --fit surface.z0m=0.05:0.2 --posterior --draws 6 -o .",
     "converge": "converge gabls1 -o a.nc",
     "run_diagnosis": "diagnose input/run.nc -o a.nc",
     "tower": "diagnose input/mast.csv -o a.nc",

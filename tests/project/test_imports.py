@@ -5,6 +5,7 @@ import graphlib
 from importlib.util import resolve_name
 
 import pytest
+from conftest import QUICK
 from helpers import ROOT
 
 PRIVATE_NUMBA = ("numba.core", "numba.np", "numba.cloudpickle", "numba.cpython", "numba.misc")
@@ -83,3 +84,12 @@ def test_the_checks_find_what_they_look_for(tmp_path):
     imports = imports_of(tmp_path, "p")
     assert set(circle(imports).split(" imports ")) == {"p.a._inner", "p.b.user"}
     assert trespasses(imports) == ["p.b.user imports p.a._inner.f"]
+
+
+def test_the_quick_tests_are_real_and_come_from_every_folder():
+    folders = {
+        path.relative_to(ROOT / "tests").parts[0] for path in ROOT.glob("tests/*/**/test_*.py")
+    }
+    assert set(QUICK) == folders
+    for folder, names in QUICK.items():
+        assert all(list((ROOT / "tests" / folder).rglob(f"test_{name}.py")) for name in names)

@@ -84,13 +84,14 @@ def plan_calibration(
         Pair(name, case, _scorer(name, case, reference, is_suite))
         for name, (case, reference) in zip(names, scored_cases, strict=True)
     ]
-    free = _free_parameters(fit or {}, study, [pair.case for pair in pairs])
 
     def option(key: str, read: Callable[..., Any], *more: Any) -> Any:
         from_file = given.get(key) is None and key in settings
         with _blame(study if from_file else None, key):
             return read(settings[key] if from_file else given.get(key), *more)
 
+    leave_out = option("leave_out", _left_out, pairs)
+    free = _free_parameters(fit or {}, study, [pair.case for pair in pairs])
     sampled = option("posterior", _is_sampled, pairs, free)
     draws = option("draws", _of_posterior, sampled, "number of draws", FEWEST_DRAWS)
     seed = option("seed", _of_posterior, sampled, "seed", 0)
@@ -100,7 +101,7 @@ def plan_calibration(
         free=free,
         suite=is_suite,
         splits=splits,
-        leave_out=option("leave_out", _left_out, pairs),
+        leave_out=leave_out,
         smooth=option("smooth", _smoothness, free),
         sampling=Sampling(draws, seed or 0) if sampled else None,
         files=files_of(scored_cases, study) + tuple(file for one in splits for file in one.files),

@@ -154,7 +154,10 @@ def _dataset(plan: Plan, chains: Chains, best: np.ndarray) -> xr.Dataset:
     }
     dataset = xr.Dataset(variables, attrs=attrs)
     return dataset.assign_coords(
-        {d: np.arange(n, dtype=np.int32) for d, n in dataset.sizes.items()}
+        {
+            name: (name, np.arange(count, dtype=np.int32), {"long_name": f"number of the {name}"})
+            for name, count in dataset.sizes.items()
+        }
     )
 
 
