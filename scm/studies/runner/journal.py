@@ -23,6 +23,8 @@ _CANNOT_WRITE = tuple(
     f"SQLITE_{word}" for word in ("FULL", "IOERR", "CANTOPEN", "READONLY", "PERM")
 )
 
+_CANNOT_READ = ("SQLITE_IOERR_READ", "SQLITE_IOERR_SHORT_READ", "SQLITE_IOERR_CORRUPTFS")
+
 
 class Block(NamedTuple):
     number: int
@@ -77,7 +79,7 @@ def open_journal(path: Path, fingerprint: str) -> Iterator[Journal]:
             raise InputError(
                 f"another study is writing {path}. Wait for it, or give another name with -o."
             ) from None
-        if not name.startswith(_CANNOT_WRITE):
+        if name in _CANNOT_READ or not name.startswith(_CANNOT_WRITE):
             raise _damaged(path) from None
         raise RunError(
             f"cannot write {path}: {error}. The disk may be full: free some space and run the "
