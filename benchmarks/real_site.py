@@ -117,11 +117,11 @@ def write_globe(path, old, flow):
 def peak_of_loading(files, tree=ROOT):
     """The peak resident memory, in MB, of a fresh process that loads the case.
 
-    It imports xarray, as every run does, so that a tree is not judged by when it does so.
+    It first uses xarray, as every run does, so that no tree is judged by when it imports that.
     """
     case = {"base": list(map(str, files)), "site": {"latitude": 52, "longitude": 5}}
     code = (
-        f"import scm, xarray; scm.load_case({case!r}); "
+        f"import scm, xarray; xarray.DataArray([0.0]); scm.load_case({case!r}); "
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     command = python_in(tree, "-W", "ignore", "-c", code)
