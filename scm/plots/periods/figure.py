@@ -1,5 +1,6 @@
 """Figures of closures against a mast: their errors, their profiles, and their weak turbulence."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -90,7 +91,7 @@ def _errors(members: xr.Dataset) -> tuple[list[Panel], int | None]:
     tall = [name for name in names if _has_profile(members[f"{name}_is_scored"])]
     panels = [_ranking(members), *(_error_by_height(members, name) for name in tall)]
     panels += [_error_by_wind(members, name) for name in names]
-    return panels, min(len(panels), 4 if len(panels) <= 12 else 6)
+    return panels, math.ceil(len(panels) / math.ceil(len(panels) / _MOST_COLUMNS))
 
 
 def _has_profile(present: xr.DataArray) -> bool:

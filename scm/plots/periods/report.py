@@ -27,7 +27,7 @@ _YARDSTICK = (
     "of the other periods, judged by the wind at its top and by its whole inversion. "
 )
 _TOLD = {
-    1: "It knows the site, which the closures do not. What the mast told the runs is not scored.",
+    1: "It knows the site better than the closures do. Levels that drive the runs are not scored.",
     0: "So it is told the mast's top wind and temperature, which these runs are not.",
 }
 _FIGURES = {

@@ -128,6 +128,8 @@ def _doubts(reference: xr.Dataset) -> list[str]:
 def _named(spans: list[Period], recipe: Recipe, each: Any) -> dict[str, Period]:
     """A night or a day by the local date on which it begins, and any other by its start in UTC."""
     ahead = timedelta(hours=((site_position(recipe)[1] + 180) % 360 - 180) / 15)
+    if each == "night":  # a record may begin after midnight, in the night of the day before
+        ahead -= timedelta(hours=12)
     by_date = {f"{span.start + ahead:%Y-%m-%d}": span for span in spans}
     if each in ("night", "day") and len(by_date) == len(spans):
         return by_date

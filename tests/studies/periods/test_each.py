@@ -40,6 +40,12 @@ def test_a_night_with_a_gap_is_skipped_and_a_missing_level_costs_only_itself(nig
     assert sorted(set(pairs.z)) == [2, 10, 40]
 
 
+def test_a_night_that_the_record_joins_after_midnight_bears_the_date_before(tmp_path):
+    case = write_mast(tmp_path, mast_table(2, start="2021-12-01 00:00"))
+    result = scm.compare(case, ["sorbjan"], each="night")
+    assert result.period.values.tolist() == ["2021-11-30", "2021-12-01", "2021-12-02"]
+
+
 def test_nights_last_from_sunset_to_sunrise(nights):
     """At 52° N, 5° E in early June, the almanac gives 19:50 and 03:25 UTC."""
     first = nights.isel(period=0)
