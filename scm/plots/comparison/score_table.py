@@ -15,7 +15,7 @@ from scm.studies.references.profiles import SERIES_UNITS, SPREAD, UNITS
 from scm.studies.suites import was_fitted
 
 WARNED, FITTED = "†", "*"
-_MISSING = "–"
+MISSING = "–"
 _NO_RESULT = {FAILED: "failed", NOT_APPLICABLE: "n/a"}
 _MOST_ERRORS = 3  # in the summary; the report has them all
 _BULK_DECIMALS = {
@@ -82,7 +82,7 @@ def reference_figure(comparison: xr.Dataset, name: str) -> str | None:
 
 
 def _cells(values: xr.DataArray, notation: str) -> list[str]:
-    return [format(x, notation) if np.isfinite(x) else _MISSING for x in values.values]
+    return [format(x, notation) if np.isfinite(x) else MISSING for x in values.values]
 
 
 def _quantities(comparison: xr.Dataset) -> list[str]:
@@ -245,7 +245,7 @@ def ranking_matrix(ranking: xr.Dataset) -> Matrix:
 
 
 def _error_text(error: float) -> str:
-    return f"{error:.{2 if error < 9.995 else 1}f}" if np.isfinite(error) else _MISSING
+    return f"{error:.{2 if error < 9.995 else 1}f}" if np.isfinite(error) else MISSING
 
 
 def _case_cell(error: float, status: str, notes: str, fitted: bool) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from scm.plots.comparison.score_table import TextTable, full_names
+from scm.plots.comparison.score_table import MISSING, TextTable, full_names
 from scm.quantities import quantity, units_text
 from scm.studies.comparison.dataset import ranked
 from scm.studies.comparison.outcome import DONE
@@ -14,7 +14,6 @@ from scm.studies.periods.measures import MEASURES
 from scm.studies.periods.resampling import FEWEST_PERIODS
 from scm.studies.periods.scores import YARDSTICK, scored_quantities, statistics_of
 
-_MISSING = "–"
 _WORDS = {"rmse": "RMSE", "bias": "bias", "ratio": "ratio", "within_two": "within ×2"}
 _MOST_IN_TERMINAL = 6  # quantities
 
@@ -57,7 +56,7 @@ def heading(name: str, statistic: str) -> str:
 
 def _cell(value: float, bounds: Iterable[float] | None, digits: int = 2) -> str:
     if not np.isfinite(value):
-        return _MISSING
+        return MISSING
     low, high = (np.nan, np.nan) if bounds is None else bounds
     interval = f" [{low:.{digits}f}, {high:.{digits}f}]" if np.isfinite(low) else ""
     return f"{value:.{digits}f}{interval}"
@@ -141,6 +140,6 @@ def period_table(data: xr.Dataset) -> TextTable:
         start = np.datetime_as_string(own.period_start.values, "m").replace("T", " ")
         errors, reason = own.period_error.values, own.reason.item()
         best = "" if reason else f"best: {names[np.nanargmin(errors)]}, {np.nanmin(errors):.2f}"
-        mean_wind = f"{float(wind.mean()):.1f}" if len(wind) else _MISSING
+        mean_wind = f"{float(wind.mean()):.1f}" if len(wind) else MISSING
         rows.append([name, str(start), f"{hours:g}", mean_wind, best or f"skipped: {reason}"])
     return TextTable(["period", "start (UTC)", "length (h)", "wind at 10 m (m/s)", "note"], rows)

@@ -74,6 +74,11 @@ def flag(warned: Any) -> tuple[np.ndarray, dict[str, Any]]:
     }
 
 
+def pure_number(meaning: str, comment: str = "") -> dict[str, str]:
+    """The attributes of a variable that has no unit."""
+    return {"long_name": meaning, "units": "1"} | ({"comment": comment} if comment else {})
+
+
 def ranks(errors: np.ndarray) -> np.ndarray:
     """1 for the least. Equal errors share a rank, and a missing one has none."""
     return np.where(np.isnan(errors), np.nan, 1 + (errors < errors[:, None]).sum(axis=1))

@@ -13,6 +13,7 @@ from scm.studies.comparison.dataset import (
     flag,
     label_coordinate,
     plugin_sources,
+    pure_number,
     ranked,
     ranks,
     texts,
@@ -106,10 +107,6 @@ def _scored_regimes(cases: list[Column]) -> list[str]:
     return [regime for regime in REGIMES if any(c.scorer and c.regime == regime for c in cases)]
 
 
-def _number(meaning: str, comment: str = "") -> dict[str, str]:
-    return {"long_name": meaning, "units": "1"} | ({"comment": comment} if comment else {})
-
-
 def _ranks(errors: np.ndarray, cases: list[Column]) -> dict[str, Any]:
     def over(regimes: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
         chosen = [k for k, case in enumerate(cases) if case.regime in regimes]
@@ -122,19 +119,19 @@ def _ranks(errors: np.ndarray, cases: list[Column]) -> dict[str, Any]:
     last = "A closure that lacks a case ranks behind all that lack fewer"
     each = "RMS over the case's quantities of their RMS errors, each over its scale"
     return {
-        "rank": ("closure", rank, _number("rank by overall_error", last)),
-        "overall_error": ("closure", overall, _number("overall error", "RMS of regime_error")),
+        "rank": ("closure", rank, pure_number("rank by overall_error", last)),
+        "overall_error": ("closure", overall, pure_number("overall error", "RMS of regime_error")),
         "regime_rank": (
             ("closure", "regime"),
             by_regime[:, 1].T,
-            _number("rank in the regime", last),
+            pure_number("rank in the regime", last),
         ),
         "regime_error": (
             ("closure", "regime"),
             by_regime[:, 0].T,
-            _number("error in the regime", "RMS of case_error over the regime's cases"),
+            pure_number("error in the regime", "RMS of case_error over the regime's cases"),
         ),
-        "case_error": (("closure", "case"), errors, _number("error on the case", each)),
+        "case_error": (("closure", "case"), errors, pure_number("error on the case", each)),
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from scm.quantities import quantity
-from scm.studies.comparison.dataset import ranks
+from scm.studies.comparison.dataset import pure_number, ranks
 from scm.studies.periods import resampling
 from scm.studies.periods.conditions import WIND_CLASSES, wind_class
 from scm.studies.periods.measures import MEASURES
@@ -98,15 +98,15 @@ def _overall(data: xr.Dataset, draws: np.ndarray) -> dict[str, Any]:
     first = np.where(np.isfinite(rank[:, 1]), (places[:, 1:] == 1).mean(axis=1), np.nan)
     attrs = {"long_name": "overall error", "units": "1", "comment": "RMS of period_error"}
     return {
-        **_with_bounds("rank", ("closure",), rank, _number("rank by overall_error")),
-        "first_share": ("closure", first, _number("share of the resamplings that rank it first")),
+        **_with_bounds("rank", ("closure",), rank, pure_number("rank by overall_error")),
+        "first_share": (
+            "closure",
+            first,
+            pure_number("share of the resamplings that rank it first"),
+        ),
         **_with_bounds("overall_error", ("closure",), overall[:-1], attrs),
         **_with_bounds(f"{YARDSTICK}overall_error", (), overall[-1], attrs),
     }
-
-
-def _number(meaning: str) -> dict[str, str]:
-    return {"long_name": meaning, "units": "1"}
 
 
 def _with_bounds(

@@ -1,6 +1,5 @@
 """A case and a mast, split into periods that each have a case and a scorer of their own."""
 
-import warnings
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -16,7 +15,7 @@ from scm.bases.mast.splitting import Period
 from scm.bases.mast.window import PeriodError
 from scm.bases.recipe import Recipe
 from scm.case import Case
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, collected_warnings, warn
 from scm.inputs.file_names import listed_files
 from scm.studies.periods.fog import measured_fog
 from scm.studies.periods.scorer import NothingToScore, PeriodScorer
@@ -58,8 +57,7 @@ def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
     else:
         spans = _named(periods(recipe, record, each), recipe, each)
     usable, skipped, refusals = [], {}, []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with collected_warnings() as messages:
         for name, span in spans.items():
             try:
                 case = period_case(recipe, span)
@@ -77,7 +75,7 @@ def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
                 usable.append(ScoredPeriod(name, case, scorer, measured_fog(whole, scorer.dates)))
     if not usable:
         raise _none_usable(skipped, refusals)
-    _warn_once([str(warning.message) for warning in caught])
+    _warn_once(messages)
     first = usable[0].case
     mast, files = record.attrs["observations"], (*first.files, *own_files)
     return Split(
@@ -149,7 +147,7 @@ def _warn_once(messages: list[str]) -> None:
     """Most warnings about one period hold for all."""
     distinct = list(dict.fromkeys(messages))
     for message in distinct[:_MOST_WARNINGS]:
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(message, 3)
     if (more := len(distinct) - _MOST_WARNINGS) > 0:
         message = f"{more} more warnings concern the periods. Run one alone to see its own."
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(message, 3)
