@@ -74,10 +74,13 @@ def _as_dataset(path: str | os.PathLike[str], group: Any) -> Any:
             variable.set_var_chunk_cache(size=0)
     try:
         store = xr.backends.NetCDF4DataStore(group)
-        return xr.open_dataset(store, decode_times=False, decode_timedelta=False)
+        dataset = xr.open_dataset(store, decode_times=False, decode_timedelta=False)
     except (ValueError, TypeError) as error:
         reason = str(error).split(". ")[0]
         raise InputError(f"{path} cannot be read as NetCDF: {reason}. Write it again.") from None
+    # `open_netcdf` closes the file. A part that kept hold of it could not be sent to a worker.
+    dataset.set_close(None)
+    return dataset
 
 
 def labelled(dataset: Any, label: str, missing: Iterable[float] = ()) -> Any:
