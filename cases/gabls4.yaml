@@ -5,6 +5,7 @@ start: 2009-12-11 00:00 # UTC; 08:00 local time
 duration: 36 h
 site: {latitude: -75.1, surface_pressure: 651 hPa}
 grid: {top: 1000, levels: 128, first_spacing: 1}
+# DEPHY's drivers set the geostrophic wind to 0 at the ground, so their results differ a little.
 initial:
   u: &u {z: [0, 655, 702, 1044], values: [1.25, 1.25, 1.27, 2.13]}
   v: &v {z: [0, 655, 702, 1044], values: [4.5, 4.5, 4.7, 5.35]}

@@ -19,7 +19,11 @@ _BLOCK = 16384  # values at a time, so that a formula's temporaries stay in the 
 
 
 class Family:
-    """The universal functions of ζ = z/L of one family. Make one with `family`."""
+    """The universal functions of ζ = z/L of one family. Make one with `family`.
+
+    Ψ(ζ) = ∫₀^ζ (φ(0) − φ(x))/x dx. Kramm and Herbert (2009), eqs. 7.6 and 7.7, have 1 in place of
+    φ_h(0), with which Ψ_h would diverge for some families.
+    """
 
     __slots__ = ("_values", "definition")
     definition: FamilyDefinition
@@ -88,7 +92,11 @@ class Family:
         return self._map(_ri, zeta)
 
     def zeta(self, ri: Numeric) -> Numeric:
-        """The ζ that has this gradient Richardson number; inf from `critical_ri` on."""
+        """The ζ that has this gradient Richardson number; inf from `critical_ri` on.
+
+        With coefficients of your own there may be several. A linear law then gives the one nearest
+        to neutral, and the others give any of them.
+        """
         return self._map(partial(_zeta, self.critical_ri), ri)
 
     def _integral(self, part: int, zeta: Numeric, zeta0: Numeric) -> Numeric:

@@ -1,6 +1,7 @@
 """Standard deviations from fluxes. Each is NaN on the side of neutral that it does not cover.
 
 Heights are in m, velocities in m/s, wθ in K m/s, and `buoyancy` is g/θ0.
+The values of Sfyri et al. (2018) are those quoted from their manuscript before publication.
 """
 
 import numpy as np
@@ -30,6 +31,7 @@ def stable_sigma_w(stress: Numeric) -> Numeric:
     """σw = 1.3 √τ in m/s, from the local stress in m²/s², in neutral and stable air.
 
     The neutral value of Kramm and Herbert (2009), eq. 5.36, in Nieuwstadt's (1984) local scales.
+    Their equation also varies with ζ, but the data scatter too widely to confirm that.
     """
     return _NEUTRAL_SIGMA_W * np.sqrt(stress)
 

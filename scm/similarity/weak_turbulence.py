@@ -1,6 +1,7 @@
 """Sorbjan's (2008) limits for Ri > 1, from CASES-99 data up to Ri = 6.
 
 σθ is in K, `theta_gradient` in K/m, and `buoyancy` is g/θ0. Functions of Ri are NaN below Ri = 1.
+The coefficients of eq. 12 are rounded as printed, so they agree with each other only within 2.5 %.
 """
 
 import numpy as np
@@ -65,5 +66,8 @@ def weak_turbulence_prandtl(ri: Numeric) -> Numeric:
 
 @formula
 def weak_turbulence_flux_richardson(ri: Numeric) -> Numeric:
-    """Rf = 0.75 √Ri, for Ri ≥ 1. Sorbjan (2008), eq. 12d."""
+    """Rf = 0.75 √Ri, for Ri ≥ 1. Sorbjan (2008), eq. 12d.
+
+    At Ri = 6 this gives 1.84, where the paper prints 1.18.
+    """
     return 0.75 * _power(ri, 0.5)

@@ -2,6 +2,9 @@
 
 At a given displacement d, the scales are means over the layers between adjacent levels (A5,
 A10-A13), and L is the root of A14. d then minimises the wind's residuals (A1), and z0 follows.
+
+We depart from the paper in three ways. The displacement is never negative. With z0 fixed, u* is a
+least-squares value. The logarithm in A13 is multiplied by the neutral Prandtl number.
 """
 
 from dataclasses import dataclass

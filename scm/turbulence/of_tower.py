@@ -65,6 +65,7 @@ def small_scales(air: Fields, buoyancy_flux: np.ndarray) -> dict[str, np.ndarray
     """ε, C_T², and a Lagrangian time for each σ in `air`, where production equals destruction.
 
     `air` has the shear, θ's gradient, the stress and the heat flux. `buoyancy_flux` is in m²/s³.
+    These keep the closure's λ, so σw² T_w exceeds its K_h where `windy_length` is longer.
     """
     wtheta, gradient = air["wtheta"], air["theta_gradient"]
     with np.errstate(all="ignore"):

@@ -1,4 +1,10 @@
-"""The large-scale forcing that ERA5's air implies. docs/era5.md has the equations."""
+"""The large-scale forcing that ERA5's air implies.
+
+At each time and level, a plane is fitted to each field. Its slopes give the advection, and those of
+the geopotential Φ give u_g = -(∂Φ/∂y)/f and v_g = (∂Φ/∂x)/f. The Earth's curvature is left out.
+Near the equator, the force -∇Φ joins the wind's advection instead. Below the lowest level, w falls
+to zero while the others stay constant.
+"""
 
 import math
 

@@ -1,4 +1,8 @@
-"""ERA5's single levels at a place, under the catalogue's names and with its signs."""
+"""ERA5's single levels at a place, under the catalogue's names and with its signs.
+
+Each sum over an hour becomes a flux at that hour's middle, which keeps the daily totals. ECMWF
+describes the sums at https://confluence.ecmwf.int/pages/viewpage.action?pageId=197702790.
+"""
 
 import numpy as np
 import xarray as xr

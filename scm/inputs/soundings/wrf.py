@@ -1,4 +1,9 @@
-"""The `input_sounding` of WRF, CM1 and ERF: a line for the ground, then five numbers a level."""
+"""The `input_sounding` of WRF, CM1 and ERF: a line for the ground, then five numbers a level.
+
+The idealised layout has the ground's pressure (hPa), θ and mixing ratio r (g/kg), and then z, θ, r,
+u and v. That of WRF's single-column model has the terrain's height, u and v at 10 m, θ and r at
+2 m and the pressure (Pa), and then the altitude, u, v, θ and r (kg/kg).
+"""
 
 from datetime import datetime
 from pathlib import Path
