@@ -18,6 +18,7 @@ from scm.constants import GRAVITY, HEAT_CAPACITY, ZERO_CELSIUS
 from scm.diagnostics.bulk import CONVECTIVE, STABLE
 from scm.diagnostics.cloud_checks import cloud_warnings
 from scm.diagnostics.durations import first_time, hours, how_long, lasts
+from scm.diagnostics.mast_checks import mast_warnings
 from scm.diagnostics.resolution import unresolved
 from scm.diagnostics.run import Run
 from scm.diagnostics.station import ANEMOMETER_HEIGHT, SCREEN_HEIGHT, roughness_length
@@ -51,7 +52,7 @@ def run_warnings(run: Run, bounded_time: float, first_bounded: float) -> list[st
     with np.errstate(all="ignore"):
         found += [*lost, *_unearthly(run), *_regime(run), *_saturation(run), *_melting(run)]
         found += [*_among_roughness(run), *_too_still(run)]
-        found += cloud_warnings(run)
+        found += [*cloud_warnings(run), *mast_warnings(run)]
         return found if collapsed else [*found, *unresolved(run)]
 
 

@@ -19,11 +19,11 @@ def _duration(run: Run, records: np.ndarray) -> float:
     return float((run.times[1:] - run.times[:-1]) @ records)
 
 
-def lasts(run: Run, records: np.ndarray, share: float = 0.25) -> bool:
-    """Whether it holds for over 3 h in all, or over that share of the run. Less is a transition."""
+def lasts(run: Run, records: np.ndarray, share: float = 0.25, enough: float = _LASTING) -> bool:
+    """Whether it holds for over `enough` s, or that share of the run. Less is a transition."""
     if not records.any():
         return False
-    return _duration(run, records) > min(share * (run.times[-1] - run.times[0]), _LASTING)
+    return _duration(run, records) > min(share * (run.times[-1] - run.times[0]), enough)
 
 
 def how_long(run: Run, records: np.ndarray) -> str:
