@@ -51,6 +51,7 @@ smartquotes = False  # it would turn --flag into a dash
 suppress_warnings = ["misc.highlighting_failure"]
 default_role = "code"  # docstrings quote names as Markdown does
 napoleon_use_ivar = True
+napoleon_use_rtype = False  # it would cut a sentence in two at its colon
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 add_module_names = True
@@ -67,6 +68,7 @@ _AS_TEX_SETS_IT = {
     ),
     r"((?:&#x0003D;|&#x00028;)</mo>)<mo>&#x02212;": r'\1<mo form="prefix">&#x02212;',
     r"<mo>&#x0002A;</mo>": '<mo lspace="0" rspace="0">&#x2217;</mo>',
+    r"<mi>ln</mi>(?=<mi|<mfrac)": '<mi>ln</mi><mspace width="0.167em" />',
     r'<mo accent="true">&#x02015;': '<mo class="overline">',  # manual.css draws it
 }
 

@@ -10,7 +10,7 @@ from scm.model import solve
 
 PAGE = Path(__file__).with_name("output.md")
 HEADING = "## Variables\n"
-_HEADER = "| Name | On | Unit | Meaning | Note |\n|---|---|---|---|---|\n"
+_HEADER = "| Name | On | Unit | Meaning |\n|---|---|---|---|\n"
 _LAND = {"initial.q": 0.001, "surface.land": "grass", "radiation": {"net": 0}}
 _HELD = {"forcing": {"target_wind": {"z": 100, "u": 8}}}
 # Each table has what its runs add to the tables before it.
@@ -38,7 +38,7 @@ def _row(name, variable):
     attrs = variable.attrs
     flags = zip(attrs.get("flag_values", ()), attrs.get("flag_meanings", "").split(), strict=True)
     note = attrs.get("comment") or ", ".join(f"{value} `{flag}`" for value, flag in flags)
-    cells = (attrs.get("units", ""), attrs["long_name"], note)
+    cells = (attrs.get("units", ""), attrs["long_name"] + (f". {note}" if note else ""))
     return f"| `{name}` | `{variable.dims[-1]}` | {' | '.join(cells)} |\n"
 
 

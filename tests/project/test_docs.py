@@ -49,6 +49,11 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
+def test_no_page_holds_the_markers_of_a_merge():
+    marker = re.compile(r"^(<{7}|>{7}) ", re.MULTILINE)
+    assert [page.name for page in PAGES if marker.search(page.read_text("utf-8"))] == []
+
+
 def test_plugin_tutorial_is_at_most_20_lines():
     assert len(blocks(ROOT / "docs" / "plugins.md")[0][1].splitlines()) <= 20
 
