@@ -15,7 +15,7 @@ from scm.inputs.cells import name_key
 from scm.inputs.options import STAMPS, TIME_PARTS, Reading
 from scm.inputs.series import Series
 from scm.inputs.signs import DESCRIPTIONS
-from scm.inputs.stamps import BareTimes, doubt_about_seconds, written_times
+from scm.inputs.stamps import BareTimes, doubt_about_seconds, warn_of_idle_unit, written_times
 from scm.inputs.times import carry_midnight, has_zone
 from scm.inputs.variables import ROW, label_of, notes_of, place, row_place, texts, times, units_of
 from scm.inputs.zones import Evidence, Zone, says_local, stated_zone, to_utc
@@ -105,7 +105,8 @@ def read_clock(
         _question_seconds(found.series, ends, reading)
         reading = replace(reading, units={**reading.units, "time": "s"})
         time = written_times(axes, reading)
-    main = next(axes[part] for part in ("time", "hour", *TIME_PARTS) if part in axes)
+    part, main = next((part, axes[part]) for part in ("time", "hour", *TIME_PARTS) if part in axes)
+    warn_of_idle_unit(main, part, reading)
     at = partial(row_place, main.data)
     clock = Clock(label_of(raw), carry_midnight(time, at), at, bare=bare)
     undated = time.dtype.kind == "m" and axes.keys().isdisjoint({"date", "day", "day_of_year"})

@@ -59,8 +59,7 @@ def standard_records(
     ratio: Any = exner(ground.variable.values) if "theta" in tower else np.ones(ground.shape)
     records["temperature_over_theta"] = ratio = xr.DataArray(ratio, dims="time")
     records.attrs["ground_temperature_over_theta"] = float(ratio.median())
-    source = "given" if pressure is not None else "measured" if "pressure" in tower else "assumed"
-    records.attrs["pressure_source"] = source
+    records.attrs["pressure_source"] = _pressure_source(tower, pressure)
 
     def add(name: str, values: xr.DataArray) -> None:
         # Files may give one thing in different forms.
@@ -120,7 +119,7 @@ def in_run_terms(tower: xr.Dataset, pressure: float | None, average: float | Non
     one in Pa, else the median of the measured ones, else 1000 hPa. With it, the run's temperatures
     are the tower's whatever the barometer does.
     """
-    if pressure is None and "pressure" in tower:
+    if (source := _pressure_source(tower, pressure)) == "measured":
         pressure = float(tower.pressure.median().round())
     pressure = pressure or REFERENCE_PRESSURE
     records = standard_records(tower, pressure, average)
@@ -132,6 +131,7 @@ def in_run_terms(tower: xr.Dataset, pressure: float | None, average: float | Non
     for name in roots.keys() & {*records.data_vars}:
         records[roots[name]] = records[name].clip(min=0) ** 0.5
     records.attrs |= {"surface_pressure": pressure, "theta_as_given": int("theta" in tower)}
+    records.attrs["pressure_source"] = source
     return records.drop_vars([*roots, *_NEVER_MISSING], errors="ignore")
 
 
@@ -152,6 +152,10 @@ def _turn_into_the_wind(records: xr.Dataset) -> None:
 def assume(records: xr.Dataset, assumption: str) -> None:
     """Add to the list, in the attribute `assumed`, of what the files did not say."""
     records.attrs["assumed"] = "; ".join(filter(None, (records.attrs["assumed"], assumption)))
+
+
+def _pressure_source(tower: xr.Dataset, given: float | str | None) -> str:
+    return "given" if given is not None else "measured" if "pressure" in tower else "assumed"
 
 
 def _ground_pressure(tower: xr.Dataset, given: float | str | None) -> xr.DataArray:

@@ -24,6 +24,7 @@ import xarray as xr
 from scm.errors import InputError, suggest, warn
 from scm.inputs.cells import split_unit
 from scm.inputs.clock import SHARE_BEFORE, time_step
+from scm.inputs.columns.choice import NO_DEPTH, NO_HEIGHT
 from scm.inputs.columns.levels import split_height
 from scm.inputs.columns.meanings import Column, describe_columns
 from scm.inputs.flux_signs import question_signs
@@ -34,7 +35,7 @@ from scm.inputs.questions import check_heeded, what_is_missing
 from scm.inputs.scan import Scan, open_scan, scan_files, settle_clocks
 from scm.inputs.series import split_into_series
 from scm.inputs.stamps import TIME_HEADERS
-from scm.inputs.unit_checks import are_metric, in_words
+from scm.inputs.unit_checks import are_metric, in_words, warn_of_odd_wind
 from scm.inputs.values import GUESSED, Measurement, entry_of, is_turned
 from scm.inputs.variables import first_named, in_si, place
 from scm.inputs.wanted import MEANS, SLOWEST_SENSOR, Wanted
@@ -176,6 +177,7 @@ def joined(scans: list[Scan], reading: Reading) -> xr.Dataset:
     items = [item for scan in giving for item in scan.found]
     if not simulated:
         _check_signs(data, scans, reading, label)
+        warn_of_odd_wind(data, label)
     for key in reading.units.keys() - {"time", "z", *(item.column.quantity for item in items)}:
         raise InputError(f"--units {key}=: no {key} is read from {label}. Leave the option out.")
     headers: dict[str, dict[str, None]] = {}
@@ -195,8 +197,13 @@ def joined(scans: list[Scan], reading: Reading) -> xr.Dataset:
 def _described(scans: list[Scan]) -> dict[str, Any]:
     columns = [column for scan in scans for column in scan.columns]
     used = dict.fromkeys(column.header for column in columns if column.used)
-    # First those with a known name, which a user may expect to be used.
-    unused = sorted(columns, key=lambda c: c.quantity is None or bool(c.name.left_out))
+    # First those with a known name, which a user may expect to be used, and of them first the
+    # quantities that are lost for want of a height.
+    lost = {c.quantity for c in columns if c.reason in (NO_HEIGHT, NO_DEPTH)}
+    lost -= {c.quantity for c in columns if c.used}
+    unused = sorted(
+        columns, key=lambda c: (c.quantity is None or bool(c.name.left_out), c.quantity not in lost)
+    )
     passed_over = dict.fromkeys(column.header for column in unused if column.header not in used)
     clocks = [clock_of(scan) for scan in scans if scan.found]
     facts = {

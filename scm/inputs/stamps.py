@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
-from scm.errors import InputError
+from scm.errors import InputError, warn
 from scm.inputs.cells import name_key, split_unit
 from scm.inputs.cf_time import decode_times, duration
 from scm.inputs.options import AXES, TIME_PARTS, Reading
@@ -15,6 +16,7 @@ from scm.inputs.times import TIME_NAMES, are_bare
 from scm.inputs.variables import first_named, label_of, place, times
 from scm.inputs.zones import without_zone
 from scm.quantities import QUANTITIES
+from scm.units import is_convertible
 
 _ZONES = ("utc", "gmt", "lst", "est", "cst", "mst", "pst", "akst", "hst", "cet")
 _CLOCKS = ("hhmm", "hrmin", "hour_minute", "hourmin", "hr_min", *_ZONES)
@@ -164,6 +166,21 @@ def written_times(axes: dict[str, Series], reading: Reading) -> np.ndarray:
         return clock  # it counts from the start, and not from midnight
     # A spreadsheet may write the time into the date too.
     return days.astype(f"{days.dtype.kind}8[D]").astype(days.dtype) + clock
+
+
+def warn_of_idle_unit(main: Series, part: str, reading: Reading) -> None:
+    """The user's unit of time holds only for one column of numbers, which is `main` if any is."""
+    is_whole = part in ("time", "date")
+    units = reading.units_for("time", main.header) if is_whole else reading.units.get("time")
+    if not units or not is_convertible(units.partition(" since ")[0], "s"):
+        return
+    with suppress(InputError):  # it holds text or dates
+        if is_whole and main.numbers.size:
+            return
+    warn(
+        f"{place(main.data)}: the times are dates or times of day, so the unit '{units}' that was "
+        "given for them has no effect. Remove it. For a zone, give --utc-offset or `utc_offset`."
+    )
 
 
 def _forget(axes: dict[str, Series], *parts: str) -> None:

@@ -5,14 +5,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+import xarray as xr
 
 from scm.constants import REFERENCE_PRESSURE
+from scm.errors import warn
 from scm.inputs.columns.meanings import Column
 from scm.inputs.wanted import SOIL
 from scm.quantities import QUANTITIES
 from scm.thermodynamics import saturation_pressure, specific_humidity
 from scm.units import convert, is_convertible, nearest_unit
 
+# In a wind, the speed at one level over that at the next below lies within these bounds in at least
+# some records. They are our own choice, and the upper one grows as the fourth root of the height.
+_LEAST_GAIN, _MOST_GAIN = 0.8, 1.4
+_STALLED, _WINDY = 1.0, 4.0  # m/s
+_FEWEST_WINDY = 12  # records
 _IMPERIAL = re.compile(r"\d ?(ft|feet)\b|mph|inhg|deg ?f\b|°f", re.IGNORECASE)
 _NINES = re.compile(r"-?(99+(\.9+)?|[67]999)")
 _WARMTH = (("degC", -95, 57), ("degF", -130, 135))
@@ -215,3 +222,27 @@ def in_words(units: str) -> str:
 
 def _options(quantity: str, units: list[str]) -> str:
     return " or ".join(f"--units {quantity}={each}" for each in units or ["UNIT"])
+
+
+def warn_of_odd_wind(data: xr.Dataset, label: str) -> None:
+    """One level in knots among others in m/s is about twice as fast as they are, in any weather."""
+    name = "speed" if "speed" in data else "u"
+    if name not in data:
+        return
+    speed = data.speed.values if name == "speed" else np.hypot(data.u, data.get("v", 0)).values
+    levels = np.isfinite(speed).any(axis=0)
+    z, lower, upper = data.z.values[levels], speed[:, levels][:, :-1], speed[:, levels][:, 1:]
+    windy = (np.minimum(lower, upper) > _STALLED) & (np.maximum(lower, upper) > _WINDY)
+    odd = (upper < _LEAST_GAIN * lower) | (upper > _MOST_GAIN * (z[1:] / z[:-1]) ** 0.25 * lower)
+    count = windy.sum(axis=0)
+    doubts = [
+        f"at {z[k + 1]:g} m is {np.median(upper[windy[:, k], k] / lower[windy[:, k], k]):.2g} "
+        f"times that at {z[k]:g} m"
+        for k in np.flatnonzero((count >= _FEWEST_WINDY) & ((odd & windy).sum(0) > 0.9 * count))
+    ]
+    if doubts:
+        warn(
+            f"{label}: the wind {', and '.join(doubts[:2])}, in windy records. Unless a canopy or "
+            "a lasting jet explains that, one level has another unit, such as knots, or a wrong "
+            "height. Correct it in a layout."
+        )

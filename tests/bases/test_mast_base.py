@@ -356,3 +356,36 @@ def test_an_unstable_night_casts_doubt_on_the_clock_and_the_thermometers(keys):
     for wrong in ({"T_skin (K)": table["T_skin (K)"] + 30}, {"T_60m (K)": table["T_2m (K)"] - 2}):
         with pytest.warns(ModelWarning, match="unstable for hours of the site's night"):
             scm.load_case(keys(table.assign(**wrong)) | NIGHT)
+
+
+def test_the_summary_names_unused_columns_and_an_assumed_pressure(keys):
+    table = humid_table().assign(**{"battery (V)": 12.0, "Td_2m (K)": 280.0, "visibility (m)": 5e3})
+    table["q_2m (g/kg)"] = 7.0
+    said = scm.load_case(keys(table)).description
+    assert "explains: visibility (m), " in said and "battery (V)" in said
+    assert "1000 hPa, for want of a barometer" in said
+    for known in (
+        scm.load_case(keys(mast_table().assign(**{"pressure (hPa)": 1000.0}))),
+        scm.load_case(keys(), {"site.surface_pressure": 1e5}),
+    ):
+        assert "barometer" not in known.description and "not used" not in known.description
+
+
+@pytest.mark.parametrize(
+    ("z", "pair"), [(2, "10 m is 0.7. .* 2 m"), (20, "20 m is 2.2 .* 10 m"), (60, "60 m is 2.1 ")]
+)
+def test_one_level_in_knots_is_questioned(keys, z, pair):
+    """The log law gives ratios of 1.38, 1.12 and 1.06, and a knot is 1852 m/h."""
+    table = mast_table()
+    table[f"speed_{z}m (m/s)"] *= 3600 / 1852
+    with pytest.warns(ModelWarning, match=f"the wind at {pair}.*knots"):
+        read_record([keys(table)["base"]["file"]])
+
+
+def test_a_unit_of_time_beside_dates_is_said_to_be_idle(keys):
+    skin = {"file": keys()["base"]["file"], "column": "T_skin"}
+    without = scm.load_case("gabls1", {"surface.temperature": skin})
+    with pytest.warns(ModelWarning, match="the unit 'h' that was given for them has no effect"):
+        assert (
+            scm.load_case("gabls1", {"surface.temperature": skin | {"time_units": "h"}}) == without
+        )

@@ -11,7 +11,7 @@ from scm.bases.case_draft import PROCESS_KEYS, BaseFiles, CaseDraft
 from scm.bases.daylight import check_daylight
 from scm.bases.mast import air, ground
 from scm.bases.mast.radiation import add_radiation
-from scm.bases.mast.record import read_record
+from scm.bases.mast.record import read_record, remarks
 from scm.bases.mast.roughness import roughness
 from scm.bases.mast.screening import check_vanes
 from scm.bases.mast.splitting import SHORTEST, Period, extent, split
@@ -150,9 +150,9 @@ def _complete(window: Window, notes: list[str], draft: CaseDraft) -> None:
         notes.append("wind from the west, for want of a vane")
     if nudged_from := draft.value("forcing.nudging.theta.above"):
         notes.append(f"air nudged above {nudged_from:g} m")
-    if stuck := window.record.attrs["stuck"]:
-        notes.append(f"left out while stuck: {stuck}")
-    draft.chosen = "; ".join([*notes, f"{window.record.attrs['spikes']} spikes screened"])
+    if window.record.attrs["pressure_source"] == "assumed":
+        notes.append("`site.surface_pressure` 1000 hPa, for want of a barometer")
+    draft.chosen = "; ".join(notes + remarks(window.record))
     draft.set_default("description", draft.chosen)
     draft.set_default("closure.name", "unified_edmf")
     draft.warnings += _doubts(window, draft)

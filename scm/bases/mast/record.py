@@ -14,12 +14,13 @@ import xarray as xr
 from scm.bases.mast.screening import screened
 from scm.case import Case
 from scm.constants import STEFAN_BOLTZMANN
-from scm.errors import InputError
+from scm.errors import InputError, some_of
 from scm.inputs import wanted
 from scm.inputs.clock import time_step
 from scm.inputs.derived import in_run_terms
 from scm.inputs.options import reading_from
 from scm.inputs.reader import read
+from scm.inputs.stamps import is_about_time
 from scm.quantities import QUANTITIES
 from scm.thermodynamics import exner
 
@@ -78,6 +79,16 @@ def read_record(
     return record.assign_coords(
         time=middle, time_start=("time", middle - half), time_end=("time", middle + half)
     )
+
+
+def remarks(record: xr.Dataset) -> list[str]:
+    """For a summary: what the record lacks of its files."""
+    passed_over = record.attrs["columns_passed_over"].split(", ")
+    unused = some_of((name for name in passed_over if name and not is_about_time(name)), 4)
+    found = [f"columns not used, as `scm inspect` explains: {unused}"] * bool(unused)
+    if stuck := record.attrs["stuck"]:
+        found.append(f"left out while stuck: {stuck}")
+    return [*found, f"{record.attrs['spikes']} spikes screened"]
 
 
 def _averaged(tower: xr.Dataset, pressure: float | None) -> xr.Dataset:

@@ -18,6 +18,7 @@ from scm.inputs.options import Reading
 from scm.inputs.wanted import AT_SURFACE, ESSENTIAL, SOIL, SURFACE_FLUXES, Wanted
 
 NO_HEIGHT = "its height is not known"
+NO_DEPTH = "its depth is not known"
 NOT_WANTED = "this command does not use it"
 IN_LAYOUT = "in a layout (scm inspect FILE -o layout.yaml)"
 
@@ -95,7 +96,7 @@ def unwanted(column: Column, is_long: bool, wanted: Wanted) -> str:
     if quantity in wanted.profiles and (has_levels or is_long):
         return ""
     if quantity in SOIL and quantity in wanted.surface and not has_levels:
-        return "its depth is not known"
+        return NO_DEPTH
     of_a_level = has_levels or (is_long and quantity in SURFACE_FLUXES)
     if quantity in wanted.surface and (not of_a_level or quantity in (*AT_SURFACE, *SOIL)):
         column.at_surface = True

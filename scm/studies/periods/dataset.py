@@ -48,7 +48,7 @@ def _attributes(split: Split) -> dict[str, Any]:
         "each": split.each,
         "reference": split.mast,
         "mast_is_base": int(split.is_base),
-        "description": (first._recipe and first._recipe.chosen) or first.description or "",
+        "description": split.description,
         "first_case": case_yaml(first),
     }
     return attrs | ({"ignored": first.ignored} if first.ignored else {})

@@ -10,7 +10,7 @@ import xarray as xr
 from scm.bases.daylight import check_daylight
 from scm.bases.load import make_case
 from scm.bases.mast.periods import SPIN_UP, base_record, period_case, periods, site_position
-from scm.bases.mast.record import during, read_record, without_drivers
+from scm.bases.mast.record import during, read_record, remarks, without_drivers
 from scm.bases.mast.splitting import Period
 from scm.bases.mast.window import PeriodError
 from scm.bases.recipe import Recipe
@@ -37,6 +37,7 @@ class Split:
     name: str
     each: str
     mast: str
+    description: str  # what was chosen for the first usable period
     is_base: bool  # whether the mast also drives the runs
     spans: dict[str, Period]
     usable: list[ScoredPeriod]
@@ -78,8 +79,12 @@ def split_case(recipe: Recipe, reference: Any, layout: Any, each: Any) -> Split:
     _warn_once(messages)
     first = usable[0].case
     mast, files = record.attrs["observations"], (*first.files, *own_files)
+    notes = [(first._recipe and first._recipe.chosen) or first.description]
+    if record is not base:
+        notes.append(f"in the reference, {'; '.join(remarks(record))}")
+    each, description = str(each or "run"), "; ".join(filter(None, notes))
     return Split(
-        first.name, str(each or "run"), mast, base is not None, spans, usable, skipped, files
+        first.name, each, mast, description, base is not None, spans, usable, skipped, files
     )
 
 
