@@ -15,6 +15,8 @@ import xarray as xr
 from scm.bases.case_draft import CaseDraft
 from scm.errors import InputError, heights_text
 from scm.inputs import options
+from scm.inputs.cf_time import duration
+from scm.inputs.clock import time_steps
 from scm.inputs.forcing import SPARE_TIME
 from scm.inputs.wanted import SLOWEST_SENSOR
 from scm.parameters import Parameter
@@ -24,7 +26,7 @@ _SETTINGS = {
     "max_gap": Parameter(units="s", minimum=0, maximum=1e9),
     "repeat": Parameter(units="s", minimum=0, maximum=1e9),  # 0 asks for no repeat
 }
-_SLOWEST_STEP = SLOWEST_SENSOR / np.timedelta64(1, "s")
+_SECOND = np.timedelta64(1, "s")
 
 
 def heights_of(records: xr.DataArray) -> np.ndarray | None:
@@ -153,10 +155,13 @@ def _gaps(time: np.ndarray, file_step: float, needed: float) -> np.ndarray:
 
     A record stands for one step on either side, so the first and last may be held that far.
     """
-    step = min(usual_step(time) or file_step, max(file_step, _SLOWEST_STEP))
+    # Where a logger changes its interval, the longer one counts.
+    own = np.pad(time_steps(duration(time)) / _SECOND, 1, "edge")
+    step = np.maximum(np.maximum(own[:-1], own[1:]), usual_step(time) or file_step)
+    step = np.minimum(step, max(file_step, SLOWEST_SENSOR / _SECOND))
     lengths = np.diff([min(time[0], 0.0), *time, max(time[-1], needed)]) - step
     gaps = np.column_stack([[-np.inf, *time], [*time, np.inf], lengths])
-    jitter = np.pad(np.full(len(time) - 1, step / 2), 1)
+    jitter = np.pad(step[1:-1] / 2, 1)
     return gaps[lengths > jitter]
 
 

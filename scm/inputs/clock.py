@@ -18,12 +18,14 @@ from scm.inputs.signs import DESCRIPTIONS
 from scm.inputs.stamps import BareTimes, doubt_about_seconds, warn_of_idle_unit, written_times
 from scm.inputs.times import carry_midnight, has_zone
 from scm.inputs.variables import ROW, label_of, notes_of, place, row_place, texts, times, units_of
+from scm.inputs.wanted import SLOWEST_SENSOR
 from scm.inputs.zones import Evidence, Zone, says_local, stated_zone, to_utc
 
 # The share of a period that lies before its stamp.
 SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}
 _ZONE_COLUMNS = ("timezone", "time_zone", "tz", "utc_offset")
 _NO_TIME = np.timedelta64(0, "ns")
+_NEW_INTERVAL, _JITTER = 12, 0.2  # records that show one; the share by which it may waver
 _PLACES = {
     "start": r"start(?:ing)?|begin(?:ning)?",
     "middle": r"middle|cent(?:er|re)(?:e?d)?|mid(?:[ -]?point)?",
@@ -66,12 +68,12 @@ class Clock:
     on_clock: bool = False
 
     def periods(self) -> np.ndarray:
-        """The starts and the ends. Without bounds, a mean lasts for the usual step."""
+        """The starts and the ends. Without bounds, a mean lasts for the logger's interval."""
         if self.bounds is not None:
             return self.time + self.bounds
         if not self.stamps:
             return np.array([self.time, self.time])
-        step = time_step(self.time)
+        step = time_steps(self.time, self.stamps == "end")
         start = self.time - SHARE_BEFORE[self.stamps] * step
         return np.array([start, start + step])
 
@@ -88,6 +90,24 @@ def time_step(time: np.ndarray) -> np.timedelta64:
     """The usual interval between records; zero for a single one."""
     steps = np.diff(np.unique(time[~np.isnat(time)])).astype(np.int64)
     return np.timedelta64(round(np.median(steps)) if len(steps) else 0, "ns")
+
+
+def time_steps(time: np.ndarray, ends: bool = False) -> np.ndarray:
+    """The logger's interval at each time: the one after it, or before it if times are `ends`.
+
+    It is the usual one, until a dozen records in a row keep another. So a gap changes nothing.
+    """
+    distinct, usual = np.unique(time[~np.isnat(time)]), time_step(time)
+    if len(steps := np.diff(distinct)) < _NEW_INTERVAL:
+        return np.full(len(time), usual)
+    firsts = np.flatnonzero(np.append(True, np.abs(np.diff(steps)) > _JITTER * steps[1:]))
+    counts = np.diff(firsts, append=len(steps))
+    kept: Any = np.add.reduceat(steps, firsts) / counts
+    lasting = (counts >= _NEW_INTERVAL) & (kept <= (1 + _JITTER) * max(usual, SLOWEST_SENSOR))
+    kept = np.append(usual, np.where(np.abs(kept - usual) > _JITTER * usual, kept, usual)[lasting])
+    # The first interval that lasts holds from the start.
+    changes = distinct[firsts[lasting]][1:]
+    return kept[np.searchsorted(changes, time, "left" if ends else "right") + lasting.any()]
 
 
 def read_clock(
@@ -285,6 +305,6 @@ def _warn_of_steps_back(clock: Clock, z: np.ndarray | None) -> None:
         return
     warn(
         f"{clock.place(int(back.min()))}: time steps back ({len(back)} such places), and the "
-        "records are sorted by the times that they give. Check for a missing date, a 12-hour "
-        "clock, or the end of summer time."
+        "records are sorted by the times that they give. Unless the rows are only out of order, "
+        "check for a wrong or missing date, a 12-hour clock, or the end of summer time."
     )

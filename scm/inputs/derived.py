@@ -7,7 +7,7 @@ import xarray as xr
 
 from scm.constants import GAS_CONSTANT, GRAVITY, REFERENCE_PRESSURE
 from scm.errors import InputError
-from scm.inputs.clock import time_step
+from scm.inputs.clock import time_step, time_steps
 from scm.inputs.hydrostatic import DRY_LAPSE
 from scm.inputs.options import setting
 from scm.parameters import Parameter
@@ -211,7 +211,7 @@ def _require_values(records: xr.Dataset) -> None:
 def _averaged(records: xr.Dataset, period: float) -> xr.Dataset:
     """Means over whole periods, stamped at their middles; NaN where too few records are present."""
     time, length = records.time.values, round(period * 1e9)
-    if not 0 < time_step(time).astype(np.int64) <= length:
+    if not 0 < (step := time_step(time)).astype(np.int64) <= length:
         raise InputError(
             f"average: {period:g} s is shorter than the records of "
             f"{records.attrs['observations']}. Give a longer period with its unit, as in '30 min'."
@@ -223,12 +223,15 @@ def _averaged(records: xr.Dataset, period: float) -> xr.Dataset:
     means = {}
     for name, variable in records.data_vars.items():
         present = np.isfinite(variable.values)
-        # Joined files may have different steps.
-        own = time_step(time[present.reshape(len(time), -1).any(axis=1)]) or time_step(time)
-        expected = max(np.floor(length / own.astype(np.int64) + 0.01), 1)
+        # Joined files may have different steps, and a logger may change its own.
+        own, rows = np.full(len(time), step), present.reshape(len(time), -1).any(axis=1)
+        if rows.sum() > 1:
+            own[rows] = time_steps(time[rows], ends)
+        expected = np.maximum(np.floor(length / own.astype(np.int64) + 0.01), 1)
+        coverage = np.add.reduceat((present.T / expected).T, starts) + 1e-9  # for rounding
         count = np.add.reduceat(present, starts, dtype=float)
         total = np.add.reduceat(np.where(present, variable.values, 0.0), starts)
-        count[count < (1 if name in _NEVER_MISSING else LEAST_COVERAGE * expected)] = np.nan
+        count[count < 1 if name in _NEVER_MISSING else coverage < LEAST_COVERAGE] = np.nan
         means[name] = (variable.dims, total / count)
     middles = (periods * length + length // 2).astype(time.dtype)
     attrs = records.attrs | {"averaging_period": f"{period:g} s", "stamps": "middle"}

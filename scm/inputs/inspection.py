@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scm.errors import InputError, aligned, collected_warnings, heights_text, some_of
-from scm.inputs.clock import time_step
+from scm.inputs.clock import time_steps
 from scm.inputs.columns.choice import NO_HEIGHT
 from scm.inputs.columns.meanings import BY_USER, Column
 from scm.inputs.columns.names import UNKNOWN
@@ -146,8 +146,9 @@ def _span(scan: Scan) -> str:
         str(end)[:19].replace("T", " ") if time.dtype.kind == "M" else f"{end / second:g} s"
         for end in (time.min(), time.max())
     )
-    step = time_step(time) / second
-    every = f", every {f'{step / 60:g} min' if step % 60 == 0 else f'{step:g} s'}" if step else ""
+    steps = dict.fromkeys(time_steps(time) / second)
+    texts = [f"{step / 60:g} min" if step % 60 == 0 else f"{step:g} s" for step in steps if step]
+    every = f", every {' or '.join(texts[:3])}" if texts else ""
     zone = " UTC" * bool(clock.zone.offset and time.dtype.kind == "M")
     return f", {first} to {last}{zone}{every}" + (
         f", stamped at the {clock.stamps}" * bool(clock.stamps)

@@ -108,7 +108,8 @@ def carry_midnight(times: np.ndarray, place: Callable[[int], str]) -> np.ndarray
     fits = (steps + _DAY > none) & (steps + _DAY <= np.median(forward))
     fits[:-1] &= steps[1:] > _DAY
     fits[-1] &= (steps[:-1][~fits[:-1]] > none).all()  # a long table starts again at each height
-    if not fits.any():
+    is_shuffled = ((steps < none) & ~fits).mean() > 1 / 3
+    if is_shuffled or not fits.any():
         return times
     late = np.repeat(np.concatenate([[False], fits]), np.diff(starts, append=len(times)))
     warn(

@@ -389,3 +389,40 @@ def test_a_unit_of_time_beside_dates_is_said_to_be_idle(keys):
         assert (
             scm.load_case("gabls1", {"surface.temperature": skin | {"time_units": "h"}}) == without
         )
+
+
+@pytest.mark.parametrize("stamps", ["start", "end"])
+@pytest.mark.parametrize("minutes", [(10, 30), (30, 10), (10, 60), (30, 1)])
+@pytest.mark.parametrize("hours_before", [13, 42])
+def test_a_logger_may_change_its_interval(tmp_path, stamps, minutes, hours_before):
+    """The mean of a straight line is its value in the middle of the period."""
+    first, second = minutes
+    change = 60 * hours_before
+    edges = np.append(np.arange(0, change, first), np.arange(change, 55 * 60 + 1, second))
+    start, middles = pd.Timestamp("2021-06-01"), (edges[1:] + edges[:-1]) / 2
+    time = start + pd.to_timedelta(edges[1:] if stamps == "end" else edges[:-1], "min")
+    columns = {"speed_10m (m/s)": 3 + middles / 1000, "T_skin (K)": 280 + middles / 1000}
+    pd.DataFrame({f"timestamp_{stamps}": time} | columns).to_csv(tmp_path / "a.csv", index=False)
+    record = read_record([tmp_path / "a.csv"])
+    middles = np.arange(0, 55 * 60, max(minutes)) + max(minutes) / 2
+    assert_allclose(record.speed[:, 0], 3 + middles / 1000)
+    changes = {"surface.temperature": {"file": tmp_path / "a.csv"}, "duration": "54 h"}
+    skin = scm.load_case("gabls1", changes).surface.temperature
+    assert_allclose(skin.values.ravel()[1:], 280 + skin.time[1:] / 6e4)
+
+
+def test_shuffled_rows_are_sorted(keys):
+    ordered = scm.load_case(keys())
+    for seed in range(3):
+        with pytest.warns(ModelWarning, match="rows are only out of order"):
+            assert scm.load_case(keys(mast_table().sample(frac=1, random_state=seed))) == ordered
+
+
+def test_one_wrong_date_adds_no_periods(keys):
+    """Five days from noon to noon hold five nights."""
+    table = mast_table()
+    table.loc[96, "time"] = pd.Timestamp("1970-01-01", tz="UTC")
+    recipe = read_recipe(keys(table))
+    with pytest.warns(ModelWarning, match="line 98.*wrong or missing date"):
+        record = base_record(recipe)
+    assert [len(periods(recipe, record, each)) for each in ("night", "24h")] == [5, 5]

@@ -16,7 +16,7 @@ from scm.case import Case
 from scm.constants import STEFAN_BOLTZMANN
 from scm.errors import InputError, some_of
 from scm.inputs import wanted
-from scm.inputs.clock import time_step
+from scm.inputs.clock import time_step, time_steps
 from scm.inputs.derived import in_run_terms
 from scm.inputs.options import reading_from
 from scm.inputs.reader import read
@@ -92,12 +92,13 @@ def remarks(record: xr.Dataset) -> list[str]:
 
 
 def _averaged(tower: xr.Dataset, pressure: float | None) -> xr.Dataset:
-    """Over a whole number of the anemometers' records. Other files may keep other clocks."""
+    """Over a whole number of the anemometers' slowest records. Other files may differ."""
     wind = next(tower[name] for name in ("speed", "u", "theta", "temperature") if name in tower)
-    step = time_step(tower.time.values[wind.notnull().any("z")]) / _SECOND or AVERAGING
+    steps = time_steps(tower.time.values[wind.notnull().any("z")]) / _SECOND
+    step = steps.max(initial=0) or AVERAGING
     step = 60 * round(step / 60) if step > 300 else step  # decimal days give uneven seconds
     period = step * math.ceil(AVERAGING / step - 0.01)
-    is_slow = time_step(tower.time.values) / _SECOND > 0.99 * period
+    is_slow = time_steps(tower.time.values).min() / _SECOND > 0.99 * period
     # What adds up is extinction. A mean of the visibility itself would lose a short fog.
     return _inverted(in_run_terms(_inverted(tower), pressure, None if is_slow else period))
 
