@@ -53,12 +53,12 @@ def _target(path: Path) -> Path:
 
 
 @contextmanager
-def atomic_path(path: Path, temporary: Path | None = None) -> Iterator[Path]:
+def atomic_path(path: Path, temporary: Path | None = None, is_own: bool = False) -> Iterator[Path]:
     """Yield a temporary name beside `path`, and rename it to `path` once it is whole.
 
     Only our own output of the same kind is replaced; any other file is moved aside, and the user
     told. Writing a.nc also removes a figure a.png that we drew of the earlier data. So write the
-    data first, and draw afterwards.
+    data first, and draw afterwards. `is_own` says that `path` is known to be our unedited output.
     """
     named = path
     path, temporary = _target(path), temporary or part_path(path, uuid.uuid4().hex[:8])
@@ -67,7 +67,7 @@ def atomic_path(path: Path, temporary: Path | None = None) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
-        _put_in_place(temporary, path, named)
+        _put_in_place(temporary, path, named, is_own)
     except (OSError, RuntimeError) as error:
         # The NetCDF library reports a full disk as a plain RuntimeError.
         if not isinstance(error, OSError) and "NetCDF" not in str(error):
@@ -95,7 +95,7 @@ def remove_stale(*paths: Path) -> None:
                 path.unlink()
 
 
-def _put_in_place(temporary: Path, path: Path, named: Path) -> None:
+def _put_in_place(temporary: Path, path: Path, named: Path, is_own: bool) -> None:
     """`path` is the file that the user's name for it, `named`, leads to."""
     figures = _figures_beside(named)
     if not (path.exists() or figures):
@@ -103,10 +103,12 @@ def _put_in_place(temporary: Path, path: Path, named: Path) -> None:
         return
     old, new = kind_of(path, named.suffix), kind_of(temporary, named.suffix)
     reasons, redrawable, label = {}, None, "old"
-    if path.exists() and not _replaceable(old, new):
+    if path.exists() and not (is_own or _replaceable(old, new)):
         reasons[path] = "it is not this command's own output, or has been edited"
         if old and old.isidentifier():
             reasons[path], label = f"it is output of another kind ({old})", old
+        elif old and named.suffix.lower() == ".csv":
+            reasons[path] = "it has other columns than the new table"
     elif path.exists() and (png := named.with_suffix(".png")) in figures:
         of_these_data = named.suffix.lower() == ".csv" or _replaceable(figures[png], old)
         redrawable = png if of_these_data else None

@@ -12,6 +12,7 @@ FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 ANY_FIGURE = "figure"
 
 _COMMENTS = {".yaml": "# {}\n", ".yml": "# {}\n", ".html": "<!-- {} -->\n"}
+_TABLES = "table_checksums"
 _LARGEST_READ = 100_000_000  # bytes; no figure or page of ours comes near
 
 
@@ -26,6 +27,26 @@ def sealed(text: str, suffix: str) -> str:
     checksum = zlib.crc32(text.encode(errors="replace"))
     comment = _COMMENTS.get(suffix.lower(), "")
     return text + comment.format(f"Written by ktheory-scm, checksum {checksum:08x}")
+
+
+def vouch_for(tables: list[Path], netcdf: Path) -> None:
+    """CSV has no place for a checksum, so the NetCDF file of the same study holds theirs."""
+    with netcdf_file(netcdf, "a") as file:
+        file.setncattr(_TABLES, " ".join(map(_checksum, tables)))
+
+
+def vouched_for(tables: list[Path], netcdf: Path) -> list[Path]:
+    """The tables that are still as they were written with that file, if it is there."""
+    try:
+        with netcdf_file(netcdf) as file:
+            sums = str(getattr(file, _TABLES, "")).split()
+        return [table for table in tables if table.is_file() and _checksum(table) in sums]
+    except (OSError, ValueError, RuntimeError):
+        return []
+
+
+def _checksum(path: Path) -> str:
+    return f"{zlib.crc32(path.read_bytes()):08x}"
 
 
 def kind_of(path: Path, suffix: str | None = None) -> str | None:

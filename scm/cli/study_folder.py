@@ -9,6 +9,7 @@ from pathlib import Path
 
 from scm.errors import InputError
 from scm.files import atomic_path, check_destination, remove_stale
+from scm.provenance import vouch_for, vouched_for
 
 _DATA = (".nc", ".csv", ".yaml")
 
@@ -35,16 +36,20 @@ def staged(folder: Path, outdated: Iterable[str]) -> Iterator[Path]:
         stage = Path(name)
         yield stage
         files = [path.relative_to(stage) for path in sorted(stage.rglob("*")) if path.is_file()]
+        tables, own = [file for file in files if file.suffix == ".csv"], []
+        for netcdf in stage.glob("*.nc"):
+            vouch_for([stage / table for table in tables], netcdf)
+            own += vouched_for([folder / table for table in tables], folder / netcdf.name)
         with _uninterrupted():
             # New data remove the old figures beside them, so the new figures come last.
-            _move([file for file in files if file.suffix in _DATA], stage, folder)
+            _move([file for file in files if file.suffix in _DATA], stage, folder, own)
             remove_stale(*(folder / figure for figure in outdated))
-            _move([file for file in files if file.suffix not in _DATA], stage, folder)
+            _move([file for file in files if file.suffix not in _DATA], stage, folder, own)
 
 
-def _move(files: list[Path], stage: Path, folder: Path) -> None:
+def _move(files: list[Path], stage: Path, folder: Path, own: list[Path]) -> None:
     for file in files:
-        with atomic_path(folder / file) as temporary:
+        with atomic_path(folder / file, is_own=folder / file in own) as temporary:
             shutil.move(stage / file, temporary)
 
 

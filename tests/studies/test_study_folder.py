@@ -32,3 +32,18 @@ def test_the_summary_gives_each_cases_regime_and_weight(scm_command):
     assert rows == list(
         zip(cases, ("stable", "neutral", "neutral"), ("50", "25", "25"), strict=True)
     )
+
+
+def test_a_table_with_other_columns_replaces_our_own_but_not_an_edited_one(scm_command):
+    """Only the whole of GABLS1 has a reference, and so columns of errors."""
+    words = ["compare", "gabls1", "--no-plot", "-o", "out", "--closures", "sorbjan"]
+    scores, brief = Path("out/scores.csv"), ["--set", "duration=1 h"]
+    scm_command(*words)
+    first = scores.read_text(encoding="utf-8")
+    status, output, errors = scm_command(*words, *brief)
+    second = scores.read_text(encoding="utf-8")
+    assert status == 0 and "Moved" not in output + errors
+    assert "rmse" in first and "rmse" not in second
+    scores.write_text(f"{second}mine\n", encoding="utf-8")
+    scm_command(*words)
+    assert Path("out/scores.old.csv").read_text(encoding="utf-8") == f"{second}mine\n"
