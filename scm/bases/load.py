@@ -86,8 +86,7 @@ def load_case(
 def make_case(recipe: Recipe) -> Case:
     """The Case of a recipe. Warns of what its user has not been told yet."""
     plugin = recipe.stored_plugin
-    if recipe.stored:
-        recipe = back_to_sources(recipe, lambda earlier: _make(earlier)[0])
+    recipe = with_sources(recipe, always=False)
     case, notes = _make(recipe)
     if plugin and plugin[0] == case.closure.name and get_closure(plugin[0]).differs_from(plugin[1]):
         notes.append(
@@ -98,6 +97,14 @@ def make_case(recipe: Recipe) -> Case:
         if message not in recipe.warned:
             warn(message, stacklevel=3)
     return case
+
+
+def with_sources(recipe: Recipe, always: bool = True) -> Recipe:
+    """For a stored run whose files are intact, the recipe that it came from. Else the same one."""
+    if not recipe.stored:
+        return recipe
+    sources = back_to_sources(recipe, lambda earlier: _make(earlier)[0], always)
+    return replace(sources, stored_plugin=recipe.stored_plugin)
 
 
 def _make(recipe: Recipe) -> tuple[Case, list[str]]:

@@ -87,17 +87,19 @@ def _as_json(value: Any) -> Any:
     raise TypeError(type(value))
 
 
-def back_to_sources(recipe: Recipe, make: Callable[[Recipe], Case]) -> Recipe:
+def back_to_sources(recipe: Recipe, make: Callable[[Recipe], Case], always: bool = False) -> Recipe:
     """For a stored run with changed keys: the recipe that the run came from, with those keys.
 
     That needs the run's files, and they must still give the case that it stored. Otherwise the
     stored numbers are kept, unless a changed key would have taken other numbers from the files.
+    A continued run keeps them while they last. With `always`, no key need have changed.
     """
     record, (run, *later) = _record(recipe), recipe.layers
     changed = [key for layer in later if not layer.bypasses_files() for key in layer.written()]
     changed += ["ignored"] * bool(recipe.ignore - set(record["ignore"]))
     consulted = [key for key in _among(changed, record["asked"]) if not _among([key], _EXTENT)]
-    if not changed or ("continue_from" in changed and not consulted):
+    goes_on = "continue_from" in changed and not consulted and _loads(recipe, make)
+    if goes_on or not (changed or always):
         return recipe
     if sources := _intact_sources(record, run, make):
         for layer in later:
@@ -113,6 +115,14 @@ def back_to_sources(recipe: Recipe, make: Callable[[Recipe], Case]) -> Recipe:
         )
     note = f"{', '.join(consulted)}: {lost}, so all else stays as it was chosen for that run."
     return replace(recipe, warnings=recipe.warnings + (note,) * bool(consulted))
+
+
+def _loads(recipe: Recipe, make: Callable[[Recipe], Case]) -> bool:
+    try:
+        make(recipe)
+    except InputError:
+        return False
+    return True
 
 
 def _among(keys: Iterable[str], others: Iterable[str]) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from scm.bases.library import bundled_cases
-from scm.bases.load import load_case
+from scm.bases.load import load_case, with_sources
 from scm.bases.mast.periods import has_mast_as_base
 from scm.bases.recipe import Recipe
 from scm.bases.sources import read_recipe
@@ -56,7 +56,7 @@ class Entry(NamedTuple):
 
     def recipe(self) -> Recipe:
         source, overrides, ignore, *_ = self.outside_study()
-        return read_recipe(source).changed(overrides, ignore)
+        return with_sources(read_recipe(source).changed(overrides, ignore))
 
     def is_own_reference(self) -> bool:
         with suppress(InputError):  # loading the case will name the fault, and its place

@@ -426,3 +426,22 @@ def test_one_wrong_date_adds_no_periods(keys):
     with pytest.warns(ModelWarning, match="line 98.*wrong or missing date"):
         record = base_record(recipe)
     assert [len(periods(recipe, record, each)) for each in ("night", "24h")] == [5, 5]
+
+
+def test_a_stored_run_goes_on_and_is_scored_as_its_case_is(tmp_path):
+    site = write_mast(tmp_path)
+    first = scm.run(scm.load_case(site, {"duration": "3 h"}))
+    longer = {"continue_from": first, "duration": "6 h"}
+    assert scm.load_case(longer) == scm.load_case(first, longer) == scm.load_case(site, longer)
+    stored, fresh = (
+        scm.compare(case, ["sharp"], workers=1)
+        for case in (first, scm.load_case(site, {"duration": "3 h"}))
+    )
+    assert stored.speed_rmse == fresh.speed_rmse > 0
+
+
+def test_another_coriolis_parameter_needs_the_latitude_beside_it(keys):
+    with pytest.raises(InputError, match=r"site.coriolis: it takes the place.*Set both"):
+        scm.load_case(keys(), {"site.coriolis": 0})
+    both = scm.load_case(keys(), {"site.coriolis": 0, "site.latitude": 52})
+    assert both.site.coriolis_parameter == 0 and both.start == scm.load_case(keys()).start

@@ -62,6 +62,12 @@ def site_record(base: BaseFiles, draft: CaseDraft) -> xr.Dataset:
 
 
 def position(draft: CaseDraft) -> tuple[float, float]:
+    if draft.said("site.latitude") is None and draft.said("site.coriolis") is not None:
+        raise ParameterError(
+            "site.coriolis",
+            "it takes the place of `site.latitude`, which a mast's nights depend on. Set both "
+            "together, as in `--set site.coriolis=1e-4 --set site.latitude=52`.",
+        )
     for key in ("site.latitude", "site.longitude"):
         if draft.said(key) is None:
             raise ParameterError(

@@ -108,7 +108,7 @@ def _record(
         raise InputError(
             f"{recipe.name}: --each splits a mast's record, and there is none. Give the mast's "
             "files as the case's `base`, or with --reference."
-            + " In place of a stored run, give the case that it came from."
+            + " If this run came from a mast, its files are gone or have changed."
             * bool(recipe.stored)
         )
     if layout is not None:
