@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import warnings
 from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
@@ -14,7 +13,7 @@ from scm.bases.load import load_case
 from scm.case.overrides import as_mapping, is_within
 from scm.cli import common
 from scm.cli.study_options import add_runner_options, run_options
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.files import safe_stem
 from scm.studies.runner.journal import journal_path
 from scm.studies.study_file import Study, read_study
@@ -90,7 +89,7 @@ def execute(arguments: argparse.Namespace) -> int:
                 print(f"\nThe same command will resume from {journal}.", end="", file=sys.stderr)
             raise
     for message in summary.warnings:
-        warnings.warn(message, ModelWarning, stacklevel=1)
+        warn(message)
     for message in summary.failures:
         print(f"error: {message}", file=sys.stderr)
     if summary.indices:

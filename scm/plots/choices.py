@@ -1,11 +1,10 @@
 """Checking a user's choices of panels, heights and top, so that none is silently ignored."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from scm.errors import InputError, ModelWarning, suggest
+from scm.errors import InputError, suggest, warn
 from scm.plots.panels import Panel
 
 
@@ -29,7 +28,7 @@ def chosen_levels(levels: np.ndarray, heights: Sequence[float]) -> np.ndarray:
 
 
 def warn_of_unused(choice: str, remedy: str) -> None:
-    warnings.warn(f"{choice} changes none of these panels. {remedy}", ModelWarning, stacklevel=2)
+    warn(f"{choice} changes none of these panels. {remedy}")
 
 
 def check_times(times: Sequence[float] | None, has_profiles: bool) -> None:

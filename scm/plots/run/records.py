@@ -1,11 +1,9 @@
 """Which times and heights of a run a figure shows."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.output.clock import hours_text
 
 
@@ -19,11 +17,9 @@ def record_at(output: xr.Dataset, seconds: float) -> int:
         )
     record = int(np.abs(elapsed - seconds).argmin())
     if abs(elapsed[record] - seconds) > 1:
-        warnings.warn(
+        warn(
             f"{output.title} has no record at {seconds:g} s, so the figure shows that at "
-            f"{hours_text(elapsed[record])}. A bare number is in seconds; for hours write 3h.",
-            ModelWarning,
-            stacklevel=2,
+            f"{hours_text(elapsed[record])}. A bare number is in seconds; for hours write 3h."
         )
     return record
 

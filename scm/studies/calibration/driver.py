@@ -1,6 +1,5 @@
 """Fitting keys of a case to reference profiles."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,7 +12,7 @@ import xarray as xr
 
 from scm.bases.load import CaseLike
 from scm.case import Case
-from scm.errors import InputError, ModelWarning, RunError
+from scm.errors import InputError, RunError, warn
 from scm.studies.calibration.cautions import cautions_of
 from scm.studies.calibration.least_squares import descend_from_several, minimise
 from scm.studies.calibration.outcomes import outcomes_of, without_failing_periods
@@ -165,7 +164,7 @@ def run_plan(
     if plan.sampling:
         cautions += posterior.cautions if posterior else ["interrupted: there is no posterior."]
     for caution in cautions:
-        warnings.warn(caution, ModelWarning, stacklevel=3)
+        warn(caution, 3)
     for dataset in (*outcomes.comparisons, outcomes.ranking):
         if dataset is not None:
             dataset.attrs["fitted"] = as_text(free, parameters)

@@ -1,6 +1,5 @@
 """What a calibration is asked to do: its cases, its keys, and the cases to leave out."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scm.case import Case
-from scm.errors import InputError, ModelWarning, suggest
+from scm.errors import InputError, suggest, warn
 from scm.parameters import Parameter
 from scm.studies.calibration.chains import FEWEST_DRAWS
 from scm.studies.calibration.free_parameters import FreeParameters, parameters_of_key
@@ -126,7 +125,7 @@ def _scorer(name: str, case: Case, reference: Reference | None, is_suite: bool) 
     if scorer.unranked and not reference.credit:
         unused = ", ".join(scorer.unranked)
         message = f"{reference.name}: these are scored, but not fitted: {unused}."
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warn(message, 4)
     return scorer
 
 

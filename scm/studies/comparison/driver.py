@@ -1,6 +1,5 @@
 """Several closures on one case, or ranked over several."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +11,7 @@ import xarray as xr
 
 from scm.bases.load import CaseLike, load_case
 from scm.case import Case
-from scm.errors import InputError, ModelWarning, RunError
+from scm.errors import InputError, RunError, warn
 from scm.studies.comparison.compiling import compile_ahead
 from scm.studies.comparison.dataset import comparison_dataset
 from scm.studies.comparison.outcome import (
@@ -123,11 +122,9 @@ def compare(
     dataset = run_plan(plan_comparison(case, closures, request, suite), options)
     noted = (dataset.notes.values != "").reshape(dataset.sizes["closure"], -1).any(axis=1)
     if noted.any():
-        warnings.warn(
+        warn(
             "these closures failed, or their results need care: "
-            f"{', '.join(dataset.closure.values[noted])}. See the variables `status` and `notes`.",
-            ModelWarning,
-            stacklevel=2,
+            f"{', '.join(dataset.closure.values[noted])}. See the variables `status` and `notes`."
         )
     return dataset
 
@@ -157,11 +154,7 @@ def plan_comparison(
         for name, (case, reference) in zip(names, scored_cases, strict=True)
     }
     if several and (bare := [name for name, (_, scorer) in cases.items() if scorer is None]):
-        warnings.warn(
-            f"these cases have no reference, and so no part in the ranks: {', '.join(bare)}.",
-            ModelWarning,
-            stacklevel=2,
-        )
+        warn(f"these cases have no reference, and so no part in the ranks: {', '.join(bare)}.")
     name = study.name if study else suite or "+".join(names)
     return Plan(
         name, cases, blocks, _chosen(closures, study), several, files_of(scored_cases, study)
@@ -206,7 +199,7 @@ def _check_reach(key: str, case: Case, blocks: dict[str, dict[str, Any]]) -> Non
         )
     if not all(own):
         remedy = "For the others, list NAME:PARAMETER=VALUE as a closure."
-        warnings.warn(f"{problem}. {remedy}", ModelWarning, stacklevel=3)
+        warn(f"{problem}. {remedy}", 3)
 
 
 def _base_case(entry: Entry) -> Case:

@@ -14,13 +14,12 @@ class Failure:
     """It stands in place of a result."""
 
     reason: str
-    bad_input: bool = False
 
 
 def attempt(function: Callable[..., Value], *arguments: Any) -> Value | Failure:
     try:
         return function(*arguments)
     except (InputError, RunError) as error:
-        return Failure(str(error), isinstance(error, InputError))
+        return Failure(str(error))
     except Exception as error:
         return Failure(f"{type(error).__name__}: {error}")

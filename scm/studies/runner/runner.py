@@ -3,13 +3,12 @@
 import heapq
 import threading
 import time
-import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from typing import Any, Generic, Self, TypeVar
 
 from scm.column.plugins import user_closures
-from scm.errors import InputError, ModelWarning
+from scm.errors import InputError, warn
 from scm.studies.runner.failures import Failure, attempt
 from scm.studies.runner.helpers import Cluster, Helper, Process, loss_of_cluster, loss_of_process
 from scm.studies.runner.options import RunOptions
@@ -82,7 +81,7 @@ class Runner(Generic[Task, Value]):
                 self._packed = pack(self._work, self._plugins)
             except InputError as error:
                 self._unstarted = 0
-                warnings.warn(f"only one core is used: {error}", ModelWarning, stacklevel=2)
+                warn(f"only one core is used: {error}")
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -208,8 +207,8 @@ class Runner(Generic[Task, Value]):
     def _report(self) -> None:
         """Pass on, in the caller's thread, what the helpers' threads have learnt."""
         while self._warnings:
-            warnings.warn(self._warnings.pop(0), ModelWarning, stacklevel=2)
+            warn(self._warnings.pop(0))
         while self._losses:
             if self._scheduler is not None:
                 raise loss_of_cluster(self._losses[0])
-            warnings.warn(loss_of_process(self._losses.pop(0)), ModelWarning, stacklevel=2)
+            warn(loss_of_process(self._losses.pop(0)))

@@ -4,7 +4,6 @@ import logging
 import os
 import shutil
 import tempfile
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from scm.bases.load import CaseLike, load_case
 from scm.case import Case
 from scm.column.plugins import user_closures
-from scm.errors import InputError, ModelWarning, RunError
+from scm.errors import InputError, RunError, warn
 from scm.files import check_destination
 from scm.netcdf_files import lazy_dataset
 from scm.similarity import family
@@ -123,7 +122,7 @@ def sweep(
         if output is None:
             dataset.load().close()
     for message in summary.failures + summary.warnings:
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        warn(message)
     return dataset
 
 

@@ -59,7 +59,7 @@ def test_a_logger_table_with_heights_in_its_names(mast, scm_command):
     result = xr.load_dataset("out/compare.nc")
     assert result.overall_error.quantities == "wind temperature"
     np.testing.assert_allclose(
-        result[["wind_rmse", "temperature_rmse"]].to_array()[:, 0], 0, atol=1e-4
+        result[["wind_rmse", "temperature_rmse"]].to_dataarray()[:, 0], 0, atol=1e-4
     )
     assert result.reference_z.values.tolist() == HEIGHTS
     titles = [panel.get_title() for panel in scm.plot(result).axes]

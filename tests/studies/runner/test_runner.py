@@ -35,7 +35,7 @@ def test_each_task_is_done_once_and_comes_in_order_with_its_failure_and_warning(
         time.sleep(0.2)
         assert len(list(tmp_path.iterdir())) <= 2 * runner._MOST_AHEAD  # results never pile up
         results = [first, *results]
-    assert results[2:4] == [Failure("bad", bad_input=True), Failure("ValueError: worse")]
+    assert results[2:4] == [Failure("bad"), Failure("ValueError: worse")]
     numbers, processes = zip(*results[:2], *results[4:], strict=True)
     assert (numbers, len(set(processes))) == ((0, 1, *range(4, 500)), 2)
 
