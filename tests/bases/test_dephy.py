@@ -16,6 +16,8 @@ Z = np.array([0.0, 500, 1000, 2000])
 # An isentropic column of 300 K over 1000 hPa has T = θ - g z/c_p, and p = p₀ (T/θ)^(7/2).
 EXNER = 1 - 9.81 / 1004.64 * Z / 300
 PRESSURE = 1e5 * EXNER**3.5
+# The format has no place for a closure, so most files get this warning.
+pytestmark = pytest.mark.filterwarnings("ignore:.*names no closure")
 STRICT = pytest.mark.filterwarnings("error:(?!.*names no closure):scm.ModelWarning")
 ATTRIBUTES = {
     "start_date": START,
@@ -253,6 +255,7 @@ def test_hydrostatic_heights_match_the_files_own(shared_data, name):
 
 
 @pytest.mark.parametrize("changes", [{}, {"surface.ustar": None, "surface.z0m": 0.03}])
+@pytest.mark.filterwarnings("ignore:.*but no roughness length")
 def test_dice_night_is_no_colder_than_its_ground(shared_data, changes):
     """The observed surface temperature stays above 272 K."""
     path = shared_data / "dephy/DICE_REF_DEF_driver.nc"
@@ -274,6 +277,7 @@ def test_dice_runs_without_what_is_ignored(shared_data, scm_command):
 # The files in inputs/ have made-up numbers, in the layouts of published drivers.
 
 
+@pytest.mark.filterwarnings("ignore:.*holds no water")
 def test_forcing_heights_below_the_ground_give_way_to_the_initial_ones():
     with pytest.warns(scm.ModelWarning, match="zh_forc: its heights lie below the ground. zh is"):
         advection = scm.load_case(INPUTS / "underground.nc").forcing.theta_advection
@@ -308,6 +312,7 @@ def test_heights_below_the_ground_with_nothing_in_their_place_are_refused(driver
         scm.load_case(driver({"lev": ("lev", "m", Z - 2000)}))
 
 
+@pytest.mark.filterwarnings("ignore:.*holds no water")
 def test_levels_that_follow_the_ground_stay_as_its_pressure_falls():
     """The file nudges the wind to 5 m/s at 100 m throughout."""
     result = solve(scm.load_case(INPUTS / "falling_pressure.nc", {"closure": "unified"}))
@@ -337,11 +342,15 @@ def test_fixed_pressure_levels_sink_as_the_surface_pressure_falls(driver):
 
 
 @pytest.mark.parametrize("changes", [{}, {"surface.ustar": None, "surface.z0m": 0.03}])
+@pytest.mark.filterwarnings("ignore:.*holds no water", "ignore:.*but no roughness length")
 def test_night_with_a_given_ustar_takes_the_files_surface_temperature(changes):
     result = solve(scm.load_case(INPUTS / "dice_like.nc", {"closure": "unified"} | changes))
     assert result["surface_theta"][-1] == 274 < result["theta"].min()
 
 
+@pytest.mark.filterwarnings(
+    "ignore:.*holds no water", "ignore:.*lie below the ground", "ignore:.*is held constant"
+)
 def test_advice_to_raise_the_model_top_can_be_followed():
     """600 W/m² for 12 h mixes 3.2 km of air with 5 K/km, and the profiles end at 3 km."""
     keys = {"surface.heat_flux": 600, "forcing.theta_advection": 0, "closure": "unified"}
@@ -549,6 +558,7 @@ def test_start_with_cloud_in_each_form(driver, air):
     assert_allclose(case.initial.q_total.values[0], 0.01 + LIQUID, atol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*gets clear_sky")
 def test_clouds_take_the_forcing_of_theta_l_and_all_sky_unless_the_user_says_otherwise(driver):
     given = {"lon": ("time", "degrees_east", 5), "ql": ("t0 lev", "1", LIQUID)}
     given |= {

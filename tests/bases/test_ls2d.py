@@ -37,6 +37,7 @@ def test_evaporation_is_a_mass_flux_unless_it_came_from_googles_copy(at_sea):
     assert scm.load_case(at_sea, {"closure": "unified"}).surface.wq == 1e-5
 
 
+@pytest.mark.filterwarnings("ignore:the air saturates")
 def test_latent_heat_flux_at_cabauw_is_era5s(shared_data):
     """ERA5's is the latent heat times its evaporation, which LS2D copies into `wq`."""
     path = shared_data / "ls2d/ls2d_20160815.nc"
@@ -79,6 +80,7 @@ def test_day_at_cabauw_over_our_land(shared_data):
     assert largest_error(result, path) < 1.5
 
 
+@pytest.mark.filterwarnings("ignore:.*names no closure")
 def test_cloudy_day_at_cabauw_stays_within_1_k_of_era5(shared_data):
     """At every hour to 18 UTC, from ERA5's lowest level, at 10 m, up to 500 m."""
     path = shared_data / "ls2d/ls2d_20160815.nc"

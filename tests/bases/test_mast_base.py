@@ -95,6 +95,7 @@ def test_the_skin_comes_from_a_radiometer_or_the_longwave_or_a_thermometer(keys)
     assert result.theta.interp(z=2)[12] - 0.02 == pytest.approx(reading, abs=0.15)
 
 
+@pytest.mark.filterwarnings("ignore:.*shortwave_down is under 2")
 def test_the_night_sky_follows_from_net_radiation(keys):
     table = mast_table()
     net = 0.98 * (310 - SIGMA * table["T_skin (K)"] ** 4)
@@ -162,6 +163,7 @@ def test_a_day_runs_and_says_what_not_to_trust(keys):
     assert (scm.run(case).surface_heat_flux[3:] > 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*shortwave_down is under 2")
 def test_land_takes_the_radiation_and_the_soil(keys):
     columns = {"shortwave_down (W/m2)": -3.0, "longwave_down (W/m2)": 320.0}
     columns |= {"soil_temperature_5cm (K)": 286.0, "soil_temperature_20cm (K)": 284.0}

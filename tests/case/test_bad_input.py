@@ -112,6 +112,7 @@ def test_windows_encodings_and_line_ends(load, encoding):
     assert load(text, encoding).surface.theta == pytest.approx(273.15 - 8)
 
 
+@pytest.mark.filterwarnings("ignore:no geostrophic wind")
 def test_kinematic_flux_given_as_watts_is_pointed_out(load):
     with pytest.warns(scm.ModelWarning, match="If it is in K m/s, use surface.wtheta"):
         scm.run(load(GOOD.replace(SURFACE, "  heat_flux: 0.1")))

@@ -61,6 +61,7 @@ def test_wangara_depth_is_within_15_percent_of_the_les():
         ("wangara", "wangara/day33_0900.csv"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*names no closure")
 def test_initial_state_is_the_published_one(shared_data, name, file):
     own, path = scm.load_case(name), shared_data / file
     if path.suffix == ".nc":
@@ -86,7 +87,8 @@ def test_cases_command_lists_and_copies_but_never_overwrites(scm_command):
     assert status == 0
     assert [line.split()[0] for line in listing.splitlines()[:-2]] == list(bundled_cases())
     assert scm_command("cases", "wangara")[0] == 0
-    assert scm.load_case("wangara.yaml") == scm.load_case("wangara")
+    with pytest.warns(scm.ModelWarning, match="wangara.yaml in this folder is not used"):
+        assert scm.load_case("wangara.yaml") == scm.load_case("wangara")
     Path("wangara.yaml").write_text("mine")
     status, _, errors = scm_command("cases", "wangara")
     assert (status, Path("wangara.yaml").read_text()) == (2, "mine")

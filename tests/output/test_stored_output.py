@@ -21,6 +21,7 @@ def test_it_opens_whole_and_draws(scm_command, name):
 
 
 @pytest.mark.parametrize("source", ["cloudy_case.yaml", "cloudy.nc"])
+@pytest.mark.filterwarnings("ignore:σw at 50 m is under")
 def test_its_case_reruns(source):
     stored, fresh = read_output(FOLDER / "cloudy.nc"), scm.run(FOLDER / source)
     for name, variable in stored.variables.items():

@@ -28,6 +28,7 @@ def test_blending_two_depths_gives_what_flipping_between_them_converges_to():
 
 @pytest.mark.usefixtures("shared_data")
 @pytest.mark.parametrize("closure", ["troen_mahrt", "edmf"])
+@pytest.mark.filterwarnings("ignore:.*temperature has no unit")
 def test_a_real_night_on_which_the_depth_jumps(closure):
     night = {"start": "2012-10-04 00:30", "duration": 45000}
     case = scm.load_case(ROOT / "validation" / "masts" / "nrel_m5.yaml", night)

@@ -189,6 +189,7 @@ def test_ways_to_give_the_time(tmp_path, header, cells, window):
 
 
 @pytest.mark.parametrize("time", ["9", "540", "0830", "30000.25"])
+@pytest.mark.filterwarnings("ignore:.*labelled in seconds")
 def test_bare_times_that_may_not_be_seconds(tmp_path, time):
     with pytest.raises(scm.InputError, match="have no unit"):
         from_text(tmp_path, f"time,z,u\n{time},10,3\n")

@@ -109,6 +109,7 @@ def test_the_file_meets_cf_but_for_the_dots_in_its_keys(scm_command, words):
         ({WIND: (6, 9), "initial.v": (0, 1), "duration": (600, 900)}, {"samples": 4}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*does not resolve")
 def test_every_shape_has_a_figure_in_which_names_stay_text(vary, options):
     case = scm.load_case("gabls1", {"duration": 600, "grid.levels": 16, "name": r"$\bad$"})
     figure = scm.plot(scm.sweep(case, vary, **{"variables": ["ustar"]} | options))

@@ -21,6 +21,7 @@ from scm.studies.runner import helpers, runner
 from scm.studies.sweep import fingerprint, job, output_file
 
 WIND = "forcing.geostrophic_u"
+pytestmark = pytest.mark.filterwarnings("ignore:.*does not resolve")  # coarse grids are quick
 SHORT = {"duration": "1 h", "grid.levels": 16}
 VARY = {WIND: "6:10:30", "surface.z0m": "0.01:0.1:20"}
 PLUGIN = """\
