@@ -113,6 +113,8 @@ def back_to_sources(recipe: Recipe, make: Callable[[Recipe], Case], always: bool
             f"{lost}. Set it on the case that the run came from. To keep the stored values all "
             "the same, save them as a case with `scm.load_case(RUN).to_yaml(FILE)`."
         )
+    if not consulted and not _loads(recipe, make):  # the stored tables may fall short
+        consulted = _among(changed, _EXTENT)
     note = f"{', '.join(consulted)}: {lost}, so all else stays as it was chosen for that run."
     return replace(recipe, warnings=recipe.warnings + (note,) * bool(consulted))
 

@@ -17,7 +17,8 @@ from scm.units import convert, is_convertible, nearest_unit
 
 # In a wind, the speed at one level over that at the next below lies within these bounds in at least
 # some records. They are our own choice, and the upper one grows as the fourth root of the height.
-_LEAST_GAIN, _MOST_GAIN = 0.8, 1.4
+# Above the two lowest levels there may be a jet.
+_LEAST_GAIN, _LEAST_GAIN_ALOFT, _MOST_GAIN = 0.9, 0.62, 1.4
 _STALLED, _WINDY = 1.0, 4.0  # m/s
 _FEWEST_WINDY = 12  # records
 _IMPERIAL = re.compile(r"\d ?(ft|feet)\b|mph|inhg|deg ?f\b|°f", re.IGNORECASE)
@@ -233,7 +234,8 @@ def warn_of_odd_wind(data: xr.Dataset, label: str) -> None:
     levels = np.isfinite(speed).any(axis=0)
     z, lower, upper = data.z.values[levels], speed[:, levels][:, :-1], speed[:, levels][:, 1:]
     windy = (np.minimum(lower, upper) > _STALLED) & (np.maximum(lower, upper) > _WINDY)
-    odd = (upper < _LEAST_GAIN * lower) | (upper > _MOST_GAIN * (z[1:] / z[:-1]) ** 0.25 * lower)
+    least = np.where(np.arange(len(z) - 1), _LEAST_GAIN_ALOFT, _LEAST_GAIN)
+    odd = (upper < least * lower) | (upper > _MOST_GAIN * (z[1:] / z[:-1]) ** 0.25 * lower)
     count = windy.sum(axis=0)
     doubts = [
         f"at {z[k + 1]:g} m is {np.median(upper[windy[:, k], k] / lower[windy[:, k], k]):.2g} "

@@ -440,6 +440,9 @@ def test_a_stored_run_goes_on_and_is_scored_as_its_case_is(tmp_path):
         for case in (first, scm.load_case(site, {"duration": "3 h"}))
     )
     assert stored.speed_rmse == fresh.speed_rmse > 0
+    (tmp_path / "nights.csv").unlink()
+    with pytest.raises(InputError, match=r"duration: the files .* are gone"):
+        scm.load_case(longer)
 
 
 def test_another_coriolis_parameter_needs_the_latitude_beside_it(keys):
