@@ -28,12 +28,12 @@ _TYPICAL_VELOCITY, _TYPICAL_TIME = 0.1, 3600.0
 _NOTABLE_LIFT = 1e-3  # as a share of a field's largest content
 
 
-def add_air(builder: ProblemBuilder, initial: Mapping[str, np.ndarray]) -> None:
+def add_air(builder: ProblemBuilder, initial: Mapping[str, np.ndarray], thermal_row: int) -> None:
     case, assembly = builder.case, builder.assembly
     layer = assembly.layer
     _add(builder, catalogued_field("u"), "uw", initial, KM, nonlocal_flux=NONLOCAL + frame.U)
     _add(builder, catalogued_field("v"), "vw", initial, KM, nonlocal_flux=NONLOCAL + frame.V)
-    ground: dict[str, Any] = {"given": frame.THERMAL, "value_given": not layer["flux_given"]}
+    ground: dict[str, Any] = {"given": thermal_row, "value_given": not layer["flux_given"]}
     theta = catalogued_field("theta")
     _add(builder, theta, "wtheta", initial, KH, nonlocal_flux=NONLOCAL + frame.THETA, **ground)
     if case.humid:

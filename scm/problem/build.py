@@ -39,15 +39,15 @@ def build_problem(case: Case) -> Problem:
     if case.initial.tke is not None and closure.prognostic:
         initial["tke"] = np.ravel(sample(case.initial.tke, np.zeros(1), assembly.z_face[1:]))
 
-    describe_surface(builder)
-    add_air(builder, initial)
+    thermal_row = describe_surface(builder)
+    add_air(builder, initial, thermal_row)
     cloud_top = case.radiation and case.radiation.scheme == "cloud_top"
     if case.clouds or cloud_top or closure.uses("pressure"):
         add_pressure(builder, initial)
     if case.clouds:
         condensation = add_condensation(builder)
     held = add_target_wind(builder)
-    add_surface(builder, similarity, bound)
+    add_surface(builder, similarity, bound, thermal_row)
     if case.clouds:
         add_settling(builder, case.clouds)
     add_soil_water(builder)

@@ -21,24 +21,31 @@ from scm.surface.thermometer import Thermometer, follow_thermometer
 from scm.thermodynamics import exner, heat_flux_per_wtheta, latent_flux_per_wq
 
 
-def describe_surface(builder: ProblemBuilder) -> None:
-    """What is given at the ground, which the air's fields need to know."""
+def describe_surface(builder: ProblemBuilder) -> int:
+    """Note what is given at the ground. Returns the row of its temperature or its heat flux.
+
+    A ground that follows a thermometer drifts as the readings do, so their row stands for it.
+    Unless the solver knows that drift, it needs up to three times the steps.
+    """
     surface, layer = builder.case.surface, builder.assembly.layer
     layer["flux_given"] = surface.wtheta is not None or surface.heat_flux is not None
     layer["q_given"], layer["ustar_given"] = surface.q is not None, surface.ustar is not None
+    return frame.THERMAL if surface.temperature_height is None else builder.assembly.profile()
 
 
-def add_surface(builder: ProblemBuilder, similarity: Family, closure: BoundClosure) -> None:
+def add_surface(
+    builder: ProblemBuilder, similarity: Family, closure: BoundClosure, thermal_row: int
+) -> None:
     case, assembly = builder.case, builder.assembly
     surface, layer = case.surface, assembly.layer
     pressure, theta = case.site.surface_pressure, GRAVITY / layer["buoyancy"]
-    height = surface.temperature_height
-    reading_row = frame.THERMAL if height is None else _add_thermometer(builder, height)
+    if surface.temperature_height is not None:
+        _add_thermometer(builder, surface.temperature_height, thermal_row)
     given = (
-        (frame.THERMAL, surface.theta, 1.0),
-        (frame.THERMAL, surface.wtheta, 1.0),
-        (reading_row, surface.temperature, exner(pressure)),
-        (frame.THERMAL, surface.heat_flux, heat_flux_per_wtheta(pressure, theta)),
+        (thermal_row, surface.theta, 1.0),
+        (thermal_row, surface.wtheta, 1.0),
+        (thermal_row, surface.temperature, exner(pressure)),
+        (thermal_row, surface.heat_flux, heat_flux_per_wtheta(pressure, theta)),
         (frame.MOISTURE, surface.q, 1.0),
         (frame.MOISTURE, surface.wq, 1.0),
         (frame.MOISTURE, surface.latent_heat_flux, latent_flux_per_wq(pressure, theta)),
@@ -71,18 +78,17 @@ def add_surface(builder: ProblemBuilder, similarity: Family, closure: BoundClosu
         )
 
 
-def _add_thermometer(builder: ProblemBuilder, height: float) -> int:
-    """Let the ground follow a thermometer at a height in m. Returns the row for its readings."""
+def _add_thermometer(builder: ProblemBuilder, height: float, reading_row: int) -> None:
+    """Let the ground follow a thermometer at a height in m."""
     assembly = builder.assembly
     position = np.interp(np.log(height), np.log(assembly.z), np.arange(len(assembly.z)))
     own = Thermometer(
-        reading_row=assembly.profile(),
+        reading_row=reading_row,
         lapse=GRAVITY / HEAT_CAPACITY * height / exner(builder.case.site.surface_pressure),
         below=int(position),
         weight=position % 1,
     )
     assembly.add_scheme(follow_thermometer, own)
-    return own.reading_row
 
 
 def _add_roughness(builder: ProblemBuilder) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import result
 
 import scm
 from scm.errors import InputError
@@ -17,6 +18,18 @@ def test_a_runs_own_thermometer_gives_back_its_ground():
     run = scm.run(NIGHT | {"surface": {"temperature": readings, "temperature_height": 2}})
     assert np.abs(run.temperature_2m - truth.temperature_2m).max() < 0.05
     assert run.surface_theta.values == pytest.approx(265 - run.elapsed.values / 14400, abs=0.05)
+
+
+def test_the_solver_is_told_the_drift_of_the_readings():
+    """Without it, the run takes nine times the steps of one whose ground is given."""
+
+    def steps(**height):
+        ramp = {"time": [0, 32400], "values": [265, 256]}
+        keys = {"closure": "blackadar", "surface": {"temperature": ramp} | height}
+        solution = result(NIGHT | keys).solution
+        return solution.accepted_steps + solution.rejected_steps
+
+    assert steps(temperature_height=2) < 4 * steps()
 
 
 @pytest.mark.parametrize(
