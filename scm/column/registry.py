@@ -3,14 +3,13 @@
 import functools
 import importlib
 import pkgutil
-import warnings
 from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
 from scm.column.definition import Closure
-from scm.errors import InputError, ModelWarning, suggest
+from scm.errors import InputError, suggest, warn
 
 ENTRY_POINT_GROUP = "ktheory_scm.closures"
 _PACKAGE = "scm.closures"
@@ -71,9 +70,7 @@ def _load_entry_points() -> None:
         try:
             entry.load()  # its @scm.closure does the registering
         except Exception as error:
-            warnings.warn(
+            warn(
                 f"the closure plugin {entry.value} did not load: {error}. "
                 "Repair or uninstall its package.",
-                ModelWarning,
-                stacklevel=2,
             )
