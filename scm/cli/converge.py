@@ -69,7 +69,7 @@ def _table(dataset: xr.Dataset) -> str:
     return "\n".join(
         [
             *lines,
-            _row("plus the finest's own", 100 * dataset.finest_error.values),
+            _row("to add: the finest's own", 100 * dataset.finest_error.values),
             _row("top raised by half", 100 * lid.error.values),
             _row("observed order", dataset.order.values),
             attrs["verdict"],

@@ -11,7 +11,7 @@ from scm.output.csv_writer import write_csv, write_csv_in_parts
 from scm.output.netcdf import write_netcdf
 from scm.plots.comparison.score_table import as_text
 from scm.plots.periods.report import introduction, report
-from scm.plots.periods.text_tables import fog_table, summary_table, verdict
+from scm.plots.periods.text_tables import INTERVALS, fog_table, summary_table, verdict
 from scm.studies.periods.tables import error_table, pair_tables, period_table, score_table
 
 FIGURES = {
@@ -38,7 +38,9 @@ def summary(result: xr.Dataset) -> str:
     for reason, own in skipped.items():
         lines.append(f"Skipped {some_of(own, _MOST_NAMED)}: {reason}")
     lines += ["", as_text(summary_table(result, brief=True))]
-    lines += ["Brackets hold 90 % intervals, from resampling whole periods.", verdict(result)]
+    lines += [INTERVALS, verdict(result)]
+    if result.warned.any():
+        lines.append(f"The warnings are in {_REPORT}.")
     if fog := fog_table(result):
         lines += ["", "Periods with fog:", as_text(fog)]
     return "\n".join(lines).rstrip()

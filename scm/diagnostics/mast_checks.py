@@ -31,8 +31,8 @@ def _overturning(run: Run) -> Iterator[str]:
         yield (
             f"the air overturns around {nudge.above:g} m {how_long(run, upward)}, though the "
             "ground cools it. Colder air has probably arrived, and it reaches only the nudged "
-            "levels. The turbulence and h are false then. Leave those hours out, or give "
-            "forcing.theta_advection."
+            "levels. The turbulence and h are false then. Do not use those hours, or give the "
+            "cooling as forcing.theta_advection."
         )
 
 

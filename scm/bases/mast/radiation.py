@@ -29,6 +29,8 @@ def add_radiation(window: Window, draft: CaseDraft) -> str:
     scheme = own.get("scheme", "all_sky" if draft.keys_of("clouds") else "clear_sky")
     used = " and ".join(name.removesuffix("_down") for name in fluxes)
     note = f"{scheme or 'the ground'}{f' under the measured {used}' * bool(used)}"
+    if "longwave_down" in fluxes and "longwave_from_net" in window.record.attrs:
+        note += " (from the net radiation)"
     chosen: dict[str, object] = {"scheme": scheme} | ({} if on_land else {"emissivity": EMISSIVITY})
     is_open = scheme and not draft.keys_of("moisture") and "relative_humidity" not in own
     if is_open and (humidity := _top_humidity(window)) is not None:

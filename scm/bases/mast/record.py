@@ -72,6 +72,7 @@ def read_record(
         tower.attrs["skin_from_longwave"] = 1
     if "longwave_down" not in tower and {*tower.data_vars} >= _BALANCE:
         tower = tower.assign(longwave_down=_sky_from_balance(tower))
+        tower.attrs["longwave_from_net"] = 1
     record = _averaged(tower, pressure)
     start, end = record.time_start.values, record.time_end.values
     middle = start + (end - start) / 2

@@ -202,7 +202,7 @@ def _responses(members: xr.Dataset) -> list[tuple[Axis, np.ndarray, np.ndarray]]
 
 def _wind_axis(members: xr.Dataset) -> Axis:
     top = float(np.nan_to_num(members.measured_wind.quantile(0.995), nan=10))
-    return Axis("wind at 10 m (m/s)", limits=(0, 1.05 * top), shared=True)
+    return Axis("own wind at 10 m (m/s)", limits=(0, 1.05 * top), shared=True)
 
 
 def _transition(members: xr.Dataset) -> tuple[list[Panel], int | None]:

@@ -19,8 +19,7 @@ _SCORES = (
     f"error of 1 stands for {MEASURES['speed'].size:g} m/s in the wind, {MEASURES['theta'].size:g} "
     "K in θ, and a factor of two in the fluxes and in the σ. Those four weigh the same, and so "
     "does every period. A ratio is the median of the run's value over the mast's, and “within ×2” "
-    "is the share of values within a factor of two. Brackets hold 90 % confidence intervals, from "
-    "resampling whole periods."
+    "is the share of values within a factor of two. " + text_tables.INTERVALS
 )
 _YARDSTICK = (
     f"The yardstick is the median of what the mast measured at the {ANALOGUES} most similar times "
@@ -46,6 +45,8 @@ def report(data: xr.Dataset, figures: Mapping[str, bytes]) -> str:
     parts = [html.paragraph(introduction(data)), html.paragraph(text_tables.verdict(data))]
     parts.append(html.table(text_tables.summary_table(data, brief=False)))
     parts += map(html.paragraph, (_SCORES, _YARDSTICK + _TOLD[int(data.mast_is_base)]))
+    parts.append(html.heading("The overall error by the wind at 10 m", 2))
+    parts.append(html.table(text_tables.wind_table(data, "overall_error")))
     for name, png in figures.items():
         title, caption = _FIGURES[name]
         parts += [html.heading(title, 2), html.paragraph(caption), html.image(png, title)]

@@ -16,6 +16,10 @@ from scm.studies.periods.scores import YARDSTICK, scored_quantities, statistics_
 
 _WORDS = {"rmse": "RMSE", "bias": "bias", "ratio": "ratio", "within_two": "within ×2"}
 _MOST_IN_TERMINAL = 6  # quantities
+INTERVALS = (
+    "Brackets hold 90 % intervals, from resampling whole periods. They leave out the errors of the "
+    "set-up, so try another surface.z0m before you trust a close ranking."
+)
 
 
 def periods_text(data: xr.Dataset, count: int | None = None) -> str:
@@ -90,7 +94,8 @@ def summary_table(data: xr.Dataset, brief: bool) -> TextTable:
     for name in scored_quantities(data)[: _MOST_IN_TERMINAL if brief else None]:
         statistic = "within_two" if MEASURES[name].by_ratio else "rmse"
         columns[heading(name, statistic)] = _column(data, f"{name}_{statistic}", not brief)
-    warned = [f"warned on {count}" if count else "" for count in data.warned.sum("period").values]
+    counts = data.warned.sum("period").values.tolist()
+    warned = [f"warned on {periods_text(data, count)}" if count else "" for count in counts]
     notes = [
         words if status == DONE else status
         for words, status in zip(warned, data.status.values, strict=True)
@@ -98,23 +103,27 @@ def summary_table(data: xr.Dataset, brief: bool) -> TextTable:
     return _table(data, columns | ({"note": [*notes, ""]} if any(notes) else {}))
 
 
+def wind_table(data: xr.Dataset, key: str) -> TextTable:
+    """One score, over all times and in each class of wind."""
+    data = ranked(data)
+    by_wind = {
+        f"wind {words}": _column(data, f"{key}_by_wind", wind_class=number)
+        for number, words in enumerate(data.wind_class.values)
+    }
+    return _table(data, {"all": _column(data, key)} | by_wind)
+
+
 def detail_tables(data: xr.Dataset, name: str) -> dict[str, TextTable]:
     """Both scores of a quantity, by class of wind and by height, under their titles."""
     data, tables = ranked(data), {}
     for statistic in statistics_of(name):
         key, title = f"{name}_{statistic}", heading(name, statistic)
-        by_wind = {
-            f"wind {words}": _column(data, f"{key}_by_wind", wind_class=number)
-            for number, words in enumerate(data.wind_class.values)
-        }
         by_height = {
             f"{z:g} m" if z else "ground": _column(data, f"{key}_by_height", z=level)
             for level, z in enumerate(data.z.values)
             if data[f"{name}_is_scored"][:, level].any()
         }
-        tables[f"{title}, by the wind at 10 m"] = _table(
-            data, {"all": _column(data, key)} | by_wind
-        )
+        tables[f"{title}, by the wind at 10 m"] = wind_table(data, key)
         tables[f"{title}, by height"] = _table(data, by_height)
     return tables
 

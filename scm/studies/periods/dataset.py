@@ -15,7 +15,14 @@ from scm.studies.periods.conditions import WIND_CLASSES, mast_conditions
 from scm.studies.periods.fog import fog_counts
 from scm.studies.periods.measures import MEASURES
 from scm.studies.periods.runs import PeriodRun, Runs, common_ground
-from scm.studies.periods.scores import BOUNDS, YARDSTICK, all_scores
+from scm.studies.periods.scores import (
+    BOUNDS,
+    YARDSTICK,
+    all_scores,
+    in_wind_classes,
+    scored_quantities,
+    with_yardstick,
+)
 from scm.studies.periods.splitting import ScoredPeriod, Split
 from scm.studies.periods.yardstick import yardstick
 
@@ -38,7 +45,7 @@ def periods_dataset(split: Split, runs: Runs) -> xr.Dataset:
     )
     data = data.assign(mast_conditions(data))
     data = data.assign(_yardstick(data))
-    data = data.assign(_period_errors(data, periods, ranked))
+    data = data.assign(_period_errors(data, periods))
     return data.assign(all_scores(data) | _fog(split, runs, data))
 
 
@@ -161,22 +168,25 @@ def _yardstick(data: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def _period_errors(
-    data: xr.Dataset, periods: Sequence[ScoredPeriod], ranked: Sequence[str]
-) -> dict[str, Any]:
-    errors = np.full((data.sizes["closure"], data.sizes["period"]), np.nan)
-    own = np.full(data.sizes["period"], np.nan)
+def _period_errors(data: xr.Dataset, periods: Sequence[ScoredPeriod]) -> dict[str, Any]:
+    """Of each whole period, and of its part in each class of wind. With no values, NaN."""
+    parts = [np.full(data.sizes["time"], True), *in_wind_classes(data)]
+    members = {name: with_yardstick(data, name) for name in scored_quantities(data)}
+    errors = np.full((data.sizes["closure"] + 1, data.sizes["period"], len(parts)), np.nan)
     for period, number in zip(periods, np.unique(data.period_index), strict=True):
         scorer, rows = period.scorer, data.period_index.values == number
-        runs = {name: data[f"run_{name}"].values[:, rows] for name in scorer.points}
-        for member in np.flatnonzero(np.isin(data.closure, ranked)):
-            errors[member, number] = scorer.error_of({k: v[member] for k, v in runs.items()})
-        if len(periods) > 1:
-            own[number] = scorer.error_of({k: data[YARDSTICK + k].values[rows] for k in runs})
-    attrs = {"long_name": "error on the period", "units": "1"}
+        for column, part in enumerate(parts):
+            kept = part[rows, None]
+            own = {name: np.where(kept, members[name][:, rows], np.nan) for name in scorer.points}
+            for member in range(len(errors)):
+                values = {name: each[member] for name, each in own.items()}
+                errors[member, number, column] = scorer.error_of(values)
+    attrs, both = {"long_name": "error on the period", "units": "1"}, ("period", "wind_class")
     return {
-        "period_error": (("closure", "period"), errors, attrs),
-        f"{YARDSTICK}period_error": ("period", own, attrs),
+        "period_error": (("closure", "period"), errors[:-1, :, 0], attrs),
+        "period_error_by_wind": (("closure", *both), errors[:-1, :, 1:], attrs),
+        f"{YARDSTICK}period_error": ("period", errors[-1, :, 0], attrs),
+        f"{YARDSTICK}period_error_by_wind": (both, errors[-1, :, 1:], attrs),
     }
 
 

@@ -32,14 +32,25 @@ def scored_quantities(data: xr.Dataset) -> list[str]:
     return [name for name in MEASURES if np.any(data.get(f"{name}_is_scored", False))]
 
 
+def with_yardstick(data: xr.Dataset, name: str) -> np.ndarray:
+    """A quantity on (member, time, z). The yardstick is the last member."""
+    return np.concatenate([data[f"run_{name}"], data[YARDSTICK + name].values[None]])
+
+
+def in_wind_classes(data: xr.Dataset) -> list[np.ndarray]:
+    """For each class of wind, the times that belong to it."""
+    classes = wind_class(data.measured_wind.values)
+    return [classes == number for number in range(len(WIND_CLASSES))]
+
+
 def all_scores(data: xr.Dataset) -> dict[str, Any]:
     """Those of the closures, and the same for the yardstick with its name in front."""
     numbers, period = np.unique(data.period_index, return_inverse=True)
     draws = resampling.draw_periods(len(numbers))
     variables = _overall(data.isel(period=numbers), draws)
+    variables |= _overall_by_wind(data, period, draws)
     for name in scored_quantities(data):
-        members = np.concatenate([data[f"run_{name}"], data[YARDSTICK + name].values[None]])
-        measured = data[f"measured_{name}"].values
+        members, measured = with_yardstick(data, name), data[f"measured_{name}"].values
         for ending, groups in _groups(data, name):
             table = np.array(
                 [
@@ -62,10 +73,10 @@ def all_scores(data: xr.Dataset) -> dict[str, Any]:
 
 def _groups(data: xr.Dataset, name: str) -> Iterator[tuple[str, list[np.ndarray]]]:
     """For each grouping, the points of each group."""
-    scored, classes = data[f"{name}_is_scored"].values > 0, wind_class(data.measured_wind.values)
+    scored = data[f"{name}_is_scored"].values > 0
     yield "", [scored]
     yield "_by_height", [scored & level for level in np.eye(data.sizes["z"], dtype=bool)]
-    yield "_by_wind", [scored & (classes == k)[:, None] for k in range(len(WIND_CLASSES))]
+    yield "_by_wind", [scored & times[:, None] for times in in_wind_classes(data)]
 
 
 def _statistics(
@@ -106,6 +117,24 @@ def _overall(data: xr.Dataset, draws: np.ndarray) -> dict[str, Any]:
         ),
         **_with_bounds("overall_error", ("closure",), overall[:-1], attrs),
         **_with_bounds(f"{YARDSTICK}overall_error", (), overall[-1], attrs),
+    }
+
+
+def _overall_by_wind(data: xr.Dataset, period: np.ndarray, draws: np.ndarray) -> dict[str, Any]:
+    """A period weighs as much as it has times in the class."""
+    name, key = "period_error_by_wind", "overall_error_by_wind"
+    errors = np.concatenate([data[name], data[YARDSTICK + name].values[None]])
+    table = np.full((len(errors), len(WIND_CLASSES), 3), np.nan)
+    for member, at_times in enumerate(errors[:, data.period_index.values]):
+        for number, times in enumerate(in_wind_classes(data)):
+            known = times & np.isfinite(at_times[:, number])
+            square = resampling.mean(draws, period[known], at_times[known, number] ** 2)
+            count = len(np.unique(period[known]))
+            table[member, number] = resampling.with_interval(np.sqrt(square), count)
+    attrs = {"long_name": "overall error", "units": "1"}
+    return {
+        **_with_bounds(key, ("closure", "wind_class"), table[:-1], attrs),
+        **_with_bounds(YARDSTICK + key, ("wind_class",), table[-1], attrs),
     }
 
 

@@ -10,6 +10,7 @@ from analytic_mast import SITE, mast_table, write_mast
 from era5_files import Flow
 
 import scm
+from scm.cli.period_files import summary
 from scm.plots.periods.figure import GROUPS
 from scm.studies.periods import runs
 from scm.studies.periods.tables import pair_table
@@ -81,6 +82,19 @@ def test_the_scores_are_those_of_the_pairs(nights):
         assert low < own.speed_rmse < high
 
 
+def test_the_overall_error_in_a_class_of_wind_is_that_of_its_pairs(nights):
+    pairs = pair_table(nights).query("closure == 'sharp'")
+    pairs = pairs[nights.measured_wind.to_series()[pairs.time].values < 3]
+    floored = np.arcsinh(pairs[["run", "measured"]] / 0.03) / np.log(2)
+    is_mean = pairs.quantity.isin(["speed", "theta"])
+    square = np.where(is_mean, pairs.run - pairs.measured, floored.run - floored.measured) ** 2
+    by_night = pairs.assign(square=square).groupby(["period", "quantity"]).square.mean().unstack()
+    assert set(by_night) == {"speed", "theta", "ustar", "sigma_w"}  # one of each group
+    times = pairs.groupby("period").time.nunique()
+    expected = np.sqrt(np.average(by_night.mean(axis=1), weights=times))
+    assert nights.overall_error_by_wind.sel(closure="sharp")[0] == pytest.approx(expected, 1e-4)
+
+
 def test_a_night_is_the_same_run_alone(site, nights):
     night = nights.sel(period="2021-06-02", closure="sharp")
     start, end = (pd.Timestamp(night[f"period_{edge}"].item()) for edge in ("start", "end"))
@@ -89,6 +103,13 @@ def test_a_night_is_the_same_run_alone(site, nights):
     own = night.isel(time=night.period_index == 1)
     alone = run.wind_speed.sel(height=10).rolling(time=31, center=True).mean().sel(time=own.time)
     np.testing.assert_allclose(own.run_speed.sel(z=10), alone, atol=0.02)
+
+
+def test_the_summary_counts_the_nights_with_warnings(nights):
+    warned = xr.zeros_like(nights.warned)
+    warned.loc["sharp", ["2021-06-01", "2021-06-02"]] = 1
+    words = summary(nights.assign(warned=warned))
+    assert "warned on 2 nights" in words and "warnings are in report.html" in words
 
 
 def _failing(monkeypatch, closure, days):
