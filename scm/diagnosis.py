@@ -52,7 +52,7 @@ def diagnose(
             a Dataset or a DataFrame.
         heights: Where to diagnose, in m. By default, at every level.
         asymptotic_length: Sorbjan's λ. By default the run's own, or 12 m. With smooth gradients, a
-            tower's σ then take a longer one in a strong wind.
+            tower then takes a longer one in a strong wind.
         closure: A closure that needs only local gradients. By default `sorbjan`.
         parameters: That closure's parameters.
         gradients: "smooth", the default, "differences" or "fit".

@@ -27,6 +27,7 @@ from scm.files import check_destination, safe_stem
 from scm.output.netcdf import write_netcdf
 from scm.quantities import quantity
 from scm.similarity.regimes import REGIMES
+from scm.towers.dataset import length_text
 from scm.towers.mean_air import METHODS as GRADIENTS
 from scm.towers.mean_air import Flag
 from scm.towers.scores import FEWEST_RECORDS, LENGTH_RANGE, SCORED, SELECTION
@@ -35,7 +36,7 @@ from scm.turbulence.of_run import TIME_SCALES
 from scm.turbulence.published_sigmas import METHODS
 
 _MOST_ROWS = 12
-_RUN_COLUMNS = ("sigma_u", "sigma_v", "sigma_w", "dissipation", *TIME_SCALES, "ct2")
+_RUN_COLUMNS = ("sigma_u", "sigma_v", "sigma_w", "sigma_theta", "dissipation", *TIME_SCALES, "ct2")
 _TOWER_TABLES = (
     ("ri", "km", *SCORED),
     ("turbulence_intensity", "dissipation", "ct2", *TIME_SCALES),
@@ -161,11 +162,11 @@ def _tower_summary(result: xr.Dataset) -> list[str]:
         f"  values:      {flag.size}: "
         + ", ".join(f"{where.sum()} {name}" for name, where in shares.items()),
     ]
-    if (longest := float(result.sigma_length.max())) > result.asymptotic_length:
-        lines.append(f"  λ of the σ:  grows with the wind, from 12 to {longest:.0f} m")
+    if result.attrs["closure"] != "sorbjan":
+        lines.append("The σ are Sorbjan's, so they need not agree with this closure's fluxes.")
     lines += [
         f"Medians within 0 ≤ Ri < 0.7, in SI units ({result.attrs['closure']}, "
-        f"λ = {result.asymptotic_length:g} m, submeso = {result.submeso:g} m/s):",
+        f"{length_text(result)}, submeso = {result.submeso:g} m/s):",
     ]
     within = shares["within 0 ≤ Ri < 0.7"]
     for names in _TOWER_TABLES:

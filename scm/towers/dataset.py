@@ -16,6 +16,13 @@ _UNDATED = {
 }
 
 
+def length_text(result: xr.Dataset) -> str:
+    """The λ of a diagnosis, in words. Files of earlier releases lack `sigma_length`."""
+    least = result.attrs["asymptotic_length"]
+    longest = float(result.sigma_length.max()) if "sigma_length" in result else least
+    return f"λ = {least:g} m" + (f", up to {longest:.0f} m in wind" if longest > least else "")
+
+
 def tower_dataset(kind: str, records: xr.Dataset, z: np.ndarray, attrs: Mapping) -> xr.Dataset:
     """An empty result with the records' times."""
     time = records.time.values

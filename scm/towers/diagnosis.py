@@ -20,7 +20,7 @@ from scm.towers.dataset import tower_dataset
 from scm.towers.mean_air import FLAG_ATTRIBUTES, METHODS, MeanAir, levels_of, mean_air
 from scm.towers.measured import add_comparison
 from scm.turbulence import of_tower
-from scm.turbulence.gradient_method import closure_fluxes, is_local
+from scm.turbulence.gradient_method import is_local
 from scm.turbulence.local_similarity import Fields, finite
 from scm.turbulence.submeso import FLAT_LAND
 
@@ -29,12 +29,7 @@ _THETA = Parameter("reference potential temperature", "K", minimum=170, maximum=
 _SUBMESO = Parameter("waves and meandering", "m/s", minimum=0, maximum=3)
 _GRADIENTS = ("shear", "theta_gradient", "n2", "ri")
 _MOMENTS = ("stress", "wtheta", "w_variance", "theta_variance")
-_WANTED = Wanted(
-    (*MEANS, *HUMIDITY, *TURBULENCE, "turbulence_intensity"),
-    ("pressure",),
-    two_winds=True,
-    stations=False,
-)
+_PROFILES = (*MEANS, *HUMIDITY, *TURBULENCE, "turbulence_intensity")
 _SIGMA_METHODS = {
     **dict.fromkeys(("sigma_w", "sigma_theta"), "Sorbjan (2012), eqs. 14c, 14d, 18"),
     **dict.fromkeys(of_tower.HORIZONTAL, "the neutral ratio to sigma_w"),
@@ -64,7 +59,9 @@ def diagnose_tower(
     length, settings = _closure_settings(closure, parameters or {}, asymptotic_length)
     background = setting("submeso", _SUBMESO, submeso)
     theta = None if reference_theta is None else setting("reference_theta", _THETA, reference_theta)
-    tower = read(source, reading_from(**reading, averaging=average is not None), _WANTED)
+    # The other methods keep the numbers of 0.3, which passed over the stations' barometers.
+    wanted = Wanted(_PROFILES, ("pressure",), two_winds=True, stations=gradients == "smooth")
+    tower = read(source, reading_from(**reading, averaging=average is not None), wanted)
     needs_pressure = not _NEED_PRESSURE.isdisjoint(tower.data_vars)
     if pressure is not None and not needs_pressure:
         raise InputError(
@@ -73,13 +70,15 @@ def diagnose_tower(
     records = standard_records(tower, pressure, average)
     del tower  # years of records take much memory
     if needs_pressure and records.pressure_source == "assumed":
-        assume(records, "1000 hPa at the ground (--pressure)")
+        assume(records, "1000 hPa at the ground, with none read from the tower itself (--pressure)")
     if "q" in records and len(levels_of(records, "q")) < _fewest_levels(gradients):
         records = records.drop_vars("q")
     if "q" not in records:
         assume(records, "dry air")
     z = _heights(records, heights, gradients)
-    follows_wind = gradients == "smooth" and asymptotic_length is None
+    wind_levels = levels_of(records, "u" if "u" in records else "speed")
+    # Two levels give a straight line, too steep midway, and a longer λ would add to that error.
+    follows_wind = gradients == "smooth" and len(wind_levels) > 2 and asymptotic_length is None
     follows_wind &= "asymptotic_length" not in (parameters or {})
     air, flag, faults = _air(records, z, gradients, theta, None if follows_wind else length)
 
@@ -90,7 +89,7 @@ def diagnose_tower(
         "gradients": gradients,
         "submeso": background,
         "shear_from": "wind vector" if "u" in records else "wind speed",
-        "wind_levels": levels_of(records, "u" if "u" in records else "speed"),
+        "wind_levels": wind_levels,
         "temperature_levels": levels_of(records, "theta"),
     }
     if "second_u" in records:
@@ -105,15 +104,16 @@ def diagnose_tower(
             "read, --gradients differences.",
             stacklevel=3,
         )
+    length_notes = described("sigma_length", comment="the closure sorbjan takes it too")
     result = tower_dataset("tower", records, z, attrs)
     result.update(
         {
             "buoyancy": ("time", air["buoyancy"][:, 0], described("buoyancy")),
             **{name: (CENTRES, finite(air[name]), described(name)) for name in _GRADIENTS},
-            **_diagnosed(air, closure, settings, length, background),
+            **_diagnosed(air, closure, settings, background),
             "flag": (CENTRES, flag, dict(FLAG_ATTRIBUTES)),
             "speed": (CENTRES, air["speed"], described("speed")),
-            "sigma_length": ("time", air["sigma_length"][:, 0], described("sigma_length")),
+            "sigma_length": ("time", air["sigma_length"][:, 0], length_notes),
         }
     )
     add_comparison(result, records, air, settings)
@@ -123,7 +123,7 @@ def diagnose_tower(
 def _air(
     records: xr.Dataset, z: np.ndarray, method: str, theta: float | None, length: float | None
 ) -> MeanAir:
-    """The mean air with `sigma_length`. Without a `length`, that follows the wind."""
+    """The mean air with `sigma_length`. Without a `length`, that is the `windy_length`."""
     if length is not None:
         found = mean_air(records, z, method, theta)
         found.fields["sigma_length"] = np.full(found.fields["buoyancy"].shape, length)
@@ -132,21 +132,18 @@ def _air(
     levels = np.append(_heights(records, None, method)[0], z)
     fields, flag, faults = mean_air(records, levels, method, theta)
     air = {name: each if name == "buoyancy" else each[..., 1:] for name, each in fields.items()}
-    air["sigma_length"] = of_tower.windy_length({n: each[..., :1] for n, each in fields.items()})
+    lowest = {name: each[..., :1] for name, each in fields.items()}
+    air["sigma_length"] = air["windy_length"] = of_tower.windy_length(lowest)
     return MeanAir(air, flag[:, 1:], faults)
 
 
-def _diagnosed(
-    air: Fields, name: str, settings: Mapping, length: float, submeso: float
-) -> dict[str, tuple]:
+def _diagnosed(air: Fields, name: str, settings: Mapping, submeso: float) -> dict[str, tuple]:
     """The closure's fluxes, and the turbulence statistics."""
     # Without shear Ri is undefined, and so is all that a function of Ri would give.
     defined = {**air, "shear": np.where(np.isfinite(air["ri"]), air["shear"], np.nan)}
-    fluxes = closure_fluxes(defined, name, settings)
-    # A time scale is the same for any λ, provided that the σ and the fluxes share it.
-    alike = of_tower.standard_deviations(air, length)
+    fluxes = of_tower.fluxes(defined, name, settings)
     found = of_tower.standard_deviations(air, air["sigma_length"])
-    found |= of_tower.small_scales({**air, **fluxes, **alike}, -fluxes["kh"] * air["n2"])
+    found |= of_tower.small_scales({**air, **fluxes, **found}, -fluxes["kh"] * air["n2"])
     found = of_tower.with_submeso(found, air, submeso)
     found["turbulence_intensity"] = of_tower.turbulence_intensity(found["sigma_u"], air["speed"])
 

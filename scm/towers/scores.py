@@ -11,12 +11,11 @@ from scm.similarity import SORBJAN_MAX_RI, blackadar_length
 from scm.turbulence.gradient_method import (
     MOMENTS,
     SIMILARITY_FUNCTIONS,
-    closure_fluxes,
     is_local,
     scaled_moments,
 )
 from scm.turbulence.local_similarity import Fields
-from scm.turbulence.of_tower import HORIZONTAL, standard_deviations, with_submeso
+from scm.turbulence.of_tower import HORIZONTAL, fluxes, standard_deviations, with_submeso
 
 LEAST_RI = 0.01  # below it the temperature gradient is within the thermometers' error
 FEWEST_RECORDS = 10
@@ -79,7 +78,7 @@ def scores(
         add(
             "closure",
             {
-                name: closure_fluxes(stable, name, parameters if name == closure else {})
+                name: fluxes(stable, name, parameters if name == closure else {})
                 for name in dict.fromkeys([closure, *usable])
             },
         )

@@ -1,5 +1,7 @@
 """A tower's turbulence statistics, from its gradients. docs/diagnosis.md has the equations."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from scm import similarity
@@ -18,7 +20,7 @@ _USTAR_OVER_G, _CORIOLIS = 0.03, 1e-4
 
 
 def windy_length(lowest: Fields) -> np.ndarray:
-    """The λ of σw and σθ in m, from the gradients at a mast's lowest level.
+    """A record's λ in m, from the gradients at a mast's lowest level.
 
     Sorbjan's (2012) 12 m suits quiet nights, and gives half of the σw of windy ones. There this
     is Blackadar's 2.7e-4 G/f (ibid., after eq. 17). A mast shows neither G nor f, so we take the
@@ -28,6 +30,19 @@ def windy_length(lowest: Fields) -> np.ndarray:
     ustar = np.sqrt(closure_fluxes(neutral, "sorbjan", {})["stress"])
     length = similarity.blackadar_asymptotic_length(ustar / _USTAR_OVER_G, _CORIOLIS)
     return np.fmax(length, SORBJAN_LENGTH)
+
+
+def fluxes(air: Fields, closure: str, parameters: Mapping) -> dict[str, np.ndarray]:
+    """A closure's K and fluxes. `sorbjan` takes any `windy_length` in `air`, as the σ do.
+
+    A closure has one λ for all records, but this one's K is l_o² S f(Ri), so it can be rescaled.
+    """
+    found = closure_fluxes(air, closure, parameters)
+    if closure != "sorbjan" or "windy_length" not in air:
+        return found
+    windy = similarity.blackadar_length(air["z"], air["windy_length"])
+    growth = (windy / similarity.blackadar_length(air["z"], SORBJAN_LENGTH)) ** 2
+    return {name: growth * values for name, values in found.items()}
 
 
 def standard_deviations(
@@ -65,7 +80,6 @@ def small_scales(air: Fields, buoyancy_flux: np.ndarray) -> dict[str, np.ndarray
     """ε, C_T², and a Lagrangian time for each σ in `air`, where production equals destruction.
 
     `air` has the shear, θ's gradient, the stress and the heat flux. `buoyancy_flux` is in m²/s³.
-    These keep the closure's λ, so σw² T_w exceeds its K_h where `windy_length` is longer.
     """
     wtheta, gradient = air["wtheta"], air["theta_gradient"]
     with np.errstate(all="ignore"):

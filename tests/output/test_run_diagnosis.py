@@ -72,6 +72,10 @@ def test_the_command(run, scm_command, tmp_path):
     write_netcdf(run, tmp_path / "run.nc")
     status, out, _ = scm_command("diagnose", "run.nc")
     assert status == 0 and "z_less" in out and (tmp_path / "output/run_diagnosis.png").exists()
+    header, lowest = out.split("The run's own")[1].splitlines()[1:3]
+    printed = dict(zip(header.replace(" (m)", "").split(), map(float, lowest.split()), strict=True))
+    stored = run.sigma_theta[-1].sel(z_face=printed["z"], method="nearest")
+    assert_allclose(printed["σθ"], stored, rtol=5e-3)
     status, _, errors = scm_command("diagnose", "run.nc", "-o", "run.nc")
     assert status == 2 and "would be overwritten" in errors
 

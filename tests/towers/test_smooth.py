@@ -105,7 +105,7 @@ def test_the_sigmas_pass_smoothly_into_the_waves_and_meandering():
 
 
 @pytest.mark.parametrize(("ustar", "length"), [(0.1, 12.0), (0.5, 0.009 * 0.5 / 1.0667 / 1e-4)])
-def test_the_length_of_the_sigmas_follows_a_strong_wind(ustar, length):
+def test_the_length_follows_a_strong_wind(ustar, length):
     """Neutral air, where Sorbjan's σw is l_o S/0.85. At 2 m his l_o is κz/1.0667."""
     data = mast(ustar / 0.4 * np.log(Z / 0.05), 0.0, 1, 0)
     result = diagnose(data, heights=40, submeso=0)
@@ -113,3 +113,26 @@ def test_the_length_of_the_sigmas_follows_a_strong_wind(ustar, length):
     assert_allclose(result.sigma_w, ustar / (1 + 16 / length) / 0.85, rtol=1e-3)
     for fixed in ({"asymptotic_length": 12}, {"gradients": "differences"}, {"gradients": "fit"}):
         assert diagnose(data, heights=40, **fixed).sigma_length == 12
+
+
+def test_one_length_serves_the_sigmas_and_the_fluxes_of_a_windy_record():
+    """Sorbjan (2012), eq. 14 with 18: σw/√τ has no l_o in it. Taylor's K_h is σw² T_w."""
+    data = mast(0.5 / 0.4 * np.log(Z / 0.05), 0.002, 1, 0)
+    result = diagnose(data, submeso=0)
+    assert result.sigma_length > 40
+    ratio = (1 + 300 * result.ri**2) ** 0.75 / (0.85 * (1 + 450 * result.ri**2) ** 0.5)
+    assert_allclose(result.sigma_w / result.stress**0.5, ratio)
+    assert_allclose(result.sigma_w**2 * result.lagrangian_time_w, result.kh)
+    fixed = diagnose(data, submeso=0, asymptotic_length=result.sigma_length.item())
+    for name in ("km", "wtheta", "dissipation", "ct2", "lagrangian_time_u"):
+        assert_allclose(result[name], fixed[name])
+
+
+@pytest.mark.parametrize(
+    ("options", "length"),
+    [({"closure": "sharp"}, 40), ({"parameters": {"asymptotic_length": 12}}, 12)],
+)
+def test_another_closure_or_a_given_length_does_not_follow_the_wind(options, length):
+    """In neutral air K_m is l_o² S, and κz is 16 m here. `sharp` has a λ of 40 m."""
+    result = diagnose(mast(0.8 / 0.4 * np.log(Z / 0.05), 0.0, 1, 0), heights=40, **options)
+    assert_allclose(result.km, (16 / (1 + 16 / length)) ** 2 * 0.8 / 16, rtol=1e-3)

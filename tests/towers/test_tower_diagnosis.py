@@ -162,6 +162,21 @@ def test_the_defaults_against_the_sonics_of_cases99(shared_data):
         assert_allclose(ratio.where(result.ri > 0.7).median(), 1, atol=0.35)
     assert 0.8 < validation.neutral_phi(result) < 1.25
     assert "thermometer at 15 m reads 0.15 K low" in result.faulty_sensors
+    scored = result.where((result.ri > 0.01) & (result.ri < 0.7)).sel(z=40)
+    ratio = scored.wtheta / scored.measured_wtheta  # the score counts a wrong sign as a miss
+    share = result.wtheta_within_2.sel(z=40)[0]
+    assert_allclose(validation.within_two(ratio.where(np.isfinite(ratio))), share)
+
+
+@pytest.mark.filterwarnings("ignore::scm.ModelWarning")
+def test_the_default_method_takes_the_pressure_of_the_stations(shared_data):
+    """Their barometers read 968 to 974 hPa that day. Release 0.3 took 1000 hPa."""
+    day = shared_data / "cases99" / "cases.991005.nc"
+    result, given = (diagnose(day, heights=30, pressure=each) for each in (None, "971 hPa"))
+    assert "hPa" not in result.assumed
+    assert abs(result.n2 / given.n2 - 1).median() < 5e-4
+    released = diagnose(day, heights=30, gradients="differences")
+    assert "1000 hPa at the ground, with none read from the tower itself" in released.assumed
 
 
 def test_cases99_at_30_m(shared_data):

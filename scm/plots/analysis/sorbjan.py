@@ -31,9 +31,10 @@ _RI = Axis("Ri", log=True, limits=(0.005, 10))
 def in_gradient_scales(name: str, result: xr.Dataset) -> Panel:
     """One of Figs 1 to 6 of Sorbjan (2012), with and without his height correction."""
     air, marks = measured_air(result), []
+    fixed = result.asymptotic_length  # as in the paper, it does not follow the wind
     for words, length, colour in (
         ("scaled with κz", np.inf, VERMILION),
-        ("height-corrected", result.asymptotic_length, BLUE),
+        (f"height-corrected, λ = {fixed:g} m", fixed, BLUE),
     ):
         scaled = scaled_moments(air, similarity.blackadar_length(air["z"], length))
         if name not in (scaled := scaled | _scaled_gradients(air["ri"], scaled)):

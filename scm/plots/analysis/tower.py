@@ -27,6 +27,7 @@ from scm.plots.panels.kinds import SQUARE
 from scm.plots.style import COLOURS
 from scm.quantities import quantity
 from scm.similarity import SORBJAN_MAX_RI
+from scm.towers.dataset import length_text
 from scm.towers.mixing_lengths import binned
 from scm.towers.scores import SCORED
 from scm.turbulence.gradient_method import MOMENTS
@@ -90,7 +91,7 @@ def figure(
     return page(
         drawn,
         f"{heading}: {literal(result.attrs['closure'])}, "
-        f"λ = {result.asymptotic_length:g} m; diagnosed for 0 ≤ Ri < 0.7{sigmas}{thinned}",
+        f"{length_text(result)}; diagnosed for 0 ≤ Ri < 0.7{sigmas}{thinned}",
     )
 
 
