@@ -16,7 +16,8 @@ import scm
 from scm.inputs.derived import standard_records
 from scm.inputs.options import Reading
 from scm.inputs.reader import read
-from scm.inputs.wanted import MEANS, TURBULENCE, Wanted
+from scm.inputs.wanted import MEANS, SURFACE_FLUXES, TURBULENCE, Wanted
+from scm.thermodynamics import heat_flux_per_wtheta
 
 PERIOD = "30 min"
 SONICS = (5, 10, 20, 30, 40, 50)  # there is no temperature below 5 m
@@ -76,17 +77,23 @@ def neutral_phi(result: xr.Dataset) -> xr.DataArray:
     return sonics.observed_phi_m.where(abs(sonics.observed_zeta) < 0.05).median()
 
 
+def _range_and_share(ratio: xr.DataArray) -> list[str]:
+    medians = ratio.median("time")
+    return [f"{medians.min():.2f} to {medians.max():.2f}", f"{within_two(ratio):.0%}"]
+
+
 def _gradient_tables(files: list[Path]) -> list[str]:
     results = {name: scm.diagnose(files, **options) for name, options in VARIANTS.items()}
     rows = []
     for label, result in results.items():
         row: list[object] = [label]
-        for ratio in (night_ratios(result, name) for name in SIGMAS):
-            medians = ratio.median("time")
-            row += [f"{medians.min():.2f} to {medians.max():.2f}", f"{within_two(ratio):.0%}"]
+        for name in (*SIGMAS, *FLUXES):
+            row += _range_and_share(night_ratios(result, name))
         weak = night_ratios(result, "sigma_w").where(result.ri > 0.7)
         rows.append([*row, _median(weak), float(neutral_phi(result))])
-    header = ["Options", "σw: medians", "within 2", "σθ: medians", "within 2"]
+    header = ["Options"]
+    for name in ("σw", "σθ", "Stress", "Heat flux"):
+        header += [f"{name}: medians", "within 2"]
     default = results["none"]
     names = (*SIGMAS, "sigma_u", "sigma_v", *FLUXES)
     by_level = [night_ratios(default, name).median("time").values.tolist() for name in names]
@@ -104,6 +111,32 @@ def _gradient_tables(files: list[Path]) -> list[str]:
         default.faulty_sensors,
         "Closures with their defaults, over all levels and hours with 0.01 < Ri < 0.7:",
         _table(["Closure", "Stress", "within 2", "Heat flux", "within 2"], closures),
+    ]
+
+
+def _cabauw_gradients(files: list[Path]) -> list[str]:
+    """A test: nothing in the method was chosen on this site."""
+    surface = read(files, Reading(), Wanted(MEANS, ("pressure", *SURFACE_FLUXES)))
+    rows = []
+    for label in ("none", "`--asymptotic-length 12`"):
+        result = scm.diagnose(files, **VARIANTS[label])
+        hour = result.time.dt.hour
+        night = result.isel(time=((hour >= 20) | (hour < 4)).values)
+        low = night.sel(z=[10, 20])
+        heat_flux = low.wtheta * heat_flux_per_wtheta(1.0e5, 290.0)
+        ratios = {
+            "σu over the cups' σ": night.sigma_u / night.measured_sigma_u,
+            "stress over the surface's": low.stress / surface.surface_ustar**2,
+            "heat flux over the surface's": heat_flux / surface.surface_heat_flux,
+        }
+        for name, ratio in ratios.items():
+            medians = ratio.median("time").reindex(z=result.z).values
+            rows.append([label, name, *medians, f"{within_two(ratio):.0%}"])
+        scored = result.sigma_u_ratio.values[0], f"{result.sigma_u_within_2_all.values[0]:.0%}"
+        rows.append([label, "σu, at all hours with 0.01 < Ri < 0.7", *scored[0], scored[1]])
+    return [
+        "Cabauw in August 2014, from 20 to 04 UTC: medians of diagnosed over measured:",
+        _table(["Options", "Ratio", *(f"{z:g} m" for z in result.z.values), "within 2"], rows),
     ]
 
 
@@ -163,13 +196,17 @@ def _cabauw_fits(files: list[Path]) -> list[str]:
 
 def report(data: Path) -> str:
     """The tables, each under a line that says what it holds."""
-    cases99, cabauw = (sorted(data.glob(name)) for name in ("cases99/*.nc", "cabauw/cesar_*.nc"))
-    if not (cases99 and cabauw):
-        raise scm.InputError(f"{data} lacks the folders cases99 and cabauw. Give the data folder.")
+    patterns = ("cases99/*.nc", "cabauw/cesar_*.nc", "cabauw_2014/cesar_*.nc")
+    cases99, cabauw, cabauw_2014 = (sorted(data.glob(pattern)) for pattern in patterns)
+    if not (cases99 and cabauw and cabauw_2014):
+        raise scm.InputError(f"{data} lacks cases99, cabauw or cabauw_2014. Give the data folder.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", scm.ModelWarning)  # the files hold a few spikes
         return "\n\n".join(
-            _gradient_tables(cases99) + _cases99_fits(cases99) + _cabauw_fits(cabauw)
+            _gradient_tables(cases99)
+            + _cabauw_gradients(cabauw_2014)
+            + _cases99_fits(cases99)
+            + _cabauw_fits(cabauw)
         )
 
 
