@@ -47,12 +47,8 @@ CHOICES = {"closure": "sorbjan", "surface.similarity": "businger_dyer"}  # with 
 def as_mapping(node: Any, path: str = "") -> dict[str, Any]:
     """A shallow copy of one level of a case, raw or validated."""
     if isinstance(node, Section):
-        keys = vars(node) | (node.model_extra or {})
-        return {
-            key: value
-            for key, value in keys.items()
-            if value is not None and key not in node.derived
-        }
+        keys = vars(node) | (node.model_extra or {}) | dict.fromkeys(node.derived)
+        return {key: value for key, value in keys.items() if value is not None}
     if isinstance(node, Choice):
         return {"name": node.name} | {key: node.parameters[key] for key in node.given}
     if isinstance(node, Ramp | Table):
@@ -140,7 +136,7 @@ def _set(node: dict[str, Any], path: str, key: str, value: Any, written: Collect
     if (path, key) == ("initial", "file"):
         rivals = list(Initial.model_fields)
     for rival in rivals:
-        if rival in node and not _is_written(f"{path}.{rival}", written):
+        if rival in node and rival != key and not _is_written(f"{path}.{rival}", written):
             del node[rival]
 
 

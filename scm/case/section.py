@@ -32,9 +32,9 @@ class Section(BaseModel):
 
     @model_validator(mode="after")
     def _check_one_of(self) -> Self:
-        for group in (self.one_of, *self.rivals):
+        for group in filter(None, (self.one_of, *self.rivals)):
             given = [key for key in group if getattr(self, key) is not None]
-            if group and group is self.one_of and not given:
+            if group is self.one_of and not given:
                 raise ValueError(f"give one of: {', '.join(group)}.")
             if len(given) > 1 and tuple(given) != self.partners:
                 raise ParameterError(given[-1], f"it cannot stand beside `{given[0]}`. Keep one.")

@@ -17,7 +17,6 @@ from scm.case.cautions import cautions
 from scm.case.label import closure_label
 from scm.case.text import case_yaml
 from scm.case.varying import sample
-from scm.column.assembly import centres
 from scm.column.interface import SHEAR_FLOOR
 from scm.constants import GRAVITY
 from scm.diagnostics import bulk
@@ -45,6 +44,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _AMENDED = {"surface_theta", "surface_limit"}  # the solver's records need a last touch
+_ALWAYS = {name: variable for name, variable in VARIABLES.items() if name != "tke"}
 # Diagnostics are computed this many points at a time, so that their scratch arrays stay small.
 _BLOCK_POINTS = 4000
 
@@ -58,14 +58,14 @@ class Result(Mapping[str, np.ndarray]):
 
     def __init__(self, case: Case, problem: Problem, solution: Solution) -> None:
         self.case, self._problem, self.solution = case, problem, solution
-        self.times, self.z_face, self.z = problem.times, problem.z_face, centres(problem.z_face)
+        self.times, self.z_face, self.z = problem.times, problem.z_face, problem.assembly.z
         self.buoyancy, self.kappa = float(problem.layer["buoyancy"]), float(problem.layer["kappa"])
         self._known = {k: v for k, v in solution.fields.items() if k not in _AMENDED}
         for name, so_far in case.continue_from.integrals.items() if case.continue_from else ():
             if name in self._known and name.startswith("integrated_"):
                 self._known[name] = self._known[name] + so_far
         # The dimensions and attributes of each variable that this run has.
-        self.variables: dict[str, Any] = {k: v for k, v in VARIABLES.items() if k != "tke"}
+        self.variables: dict[str, Any] = dict(_ALWAYS)
         self.variables |= HUMID_VARIABLES if "q" in solution.fields else {}
         self.variables |= LAND_VARIABLES if "surface_temperature" in solution.fields else {}
         self.variables |= SUBMESO_VARIABLES if case.site.submeso else {}

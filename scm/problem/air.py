@@ -10,7 +10,7 @@ import numpy as np
 from scm.case.tracers import Tracer
 from scm.case.varying_keys import largest_value
 from scm.column import frame
-from scm.column.assembly import on_faces
+from scm.column.assembly import Assembly, on_faces
 from scm.column.fields import Diagnostic, Field, times_units
 from scm.column.frame import KH, KM, NONLOCAL
 from scm.problem.builder import ProblemBuilder, catalogued, catalogued_field
@@ -54,7 +54,7 @@ def add_air(builder: ProblemBuilder, initial: Mapping[str, np.ndarray], thermal_
         assembly.add_scheme(given_flux, own)
     for name, row in {"km": KM, "kh": KH, "shear": frame.SHEAR, "n2": frame.N2}.items():
         assembly.record(name, "profiles", row)
-    builder.postprocessors.append(functools.partial(_finish, builder))
+    builder.postprocessors.append(functools.partial(_finish, assembly, builder.rows))
 
 
 def _mixing(schmidt: float | None) -> dict[str, Any]:
@@ -78,13 +78,14 @@ def _add(
         field = replace(field, name=stands_in.name, meaning=stands_in.long_name)
         flux = f"w{field.name}"
     row = builder.rows[name] = assembly.add_field(field, initial[name], diffusivity, **options)
-    named = quantity("q").attrs if field.name == "q" else {}
-    meaning = f"upward kinematic flux of {field.name}"
-    upward = Diagnostic(flux, times_units(field.units, "m s-1"), meaning)
     listed = row < frame.Q  # the output's own table describes these
-    described = conserved or not listed
-    assembly.record(field.name, "state", row, field.describe(**named) if described else None)
-    assembly.record(flux, "fluxes", row, upward.describe() if described else None)
+    own = upward = None
+    if conserved or not listed:
+        own = field.describe(**quantity("q").attrs if field.name == "q" else {})
+        meaning = f"upward kinematic flux of {field.name}"
+        upward = Diagnostic(flux, times_units(field.units, "m s-1"), meaning).describe()
+    assembly.record(field.name, "state", row, own)
+    assembly.record(flux, "fluxes", row, upward)
     integral = assembly.fields[row].surface_integral
     assembly.record(integrated.name, "series", integral, None if listed else integrated.describe())
 
@@ -107,10 +108,10 @@ def _tracer_scale(builder: ProblemBuilder, tracer: Tracer, initial: np.ndarray) 
     return float(max(sizes)) or 1.0
 
 
-def _finish(builder: ProblemBuilder, solution: Solution, times: np.ndarray) -> None:
-    fields, assembly = solution.fields, builder.assembly
+def _finish(assembly: Assembly, rows: dict[str, int], solution: Solution, times: np.ndarray) -> None:
+    fields = solution.fields
     fields["shear"][:, :: len(assembly.z)] = fields["n2"][:, :: len(assembly.z)] = np.nan
-    for name, row in builder.rows.items():
+    for name, row in rows.items():
         field = assembly.fields[row].field
         totals = solution.totals[field.name]
         fields[f"integrated_{name}_forcing"] = sum(totals.values(), np.zeros(len(times)))

@@ -1,5 +1,6 @@
 """A Problem on its way: its Assembly, and what the case gives as a function of time."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -85,6 +86,7 @@ def catalogued(name: str, place: str) -> Description:
     return Diagnostic(name, place=place).describe(**entry_of(name).attrs)
 
 
+@functools.cache
 def catalogued_field(name: str) -> Field:
     """A quantity of the catalogue as a field that the solver steps in the cells, with no floor."""
     entry = entry_of(name)

@@ -96,7 +96,10 @@ class Job:
         problems = each(lambda _, case: build_problem(case), cases)
         waiting = iter(problems.items())
         while few := dict(itertools.islice(waiting, _SOLVED_AT_ONCE)):
-            each(keep, each(solve, few))
+            # They are held while the next few are solved. Memory that is all freed at once goes
+            # back to the system, and fetching it again costs a twentieth of the sweep.
+            solved = each(solve, few)
+            each(keep, solved)
         return Block(number, records.tobytes(), [(k, *notes[k]) for k in sorted(notes)])
 
     def _keep(self, result: Result, columns: dict[str, np.ndarray], row: int) -> None:
@@ -110,7 +113,7 @@ class Job:
         for name, dims in layout.dims.items():
             if name in own:
                 values = own[name]
-            elif name in result:
+            elif name in result.variables:
                 values = result[name][times if "time" in dims else -1]
             elif name == DEPTH and name in result.solution.fields:
                 values = result.solution.fields[name]
