@@ -108,7 +108,9 @@ def _tracer_scale(builder: ProblemBuilder, tracer: Tracer, initial: np.ndarray) 
     return float(max(sizes)) or 1.0
 
 
-def _finish(assembly: Assembly, rows: dict[str, int], solution: Solution, times: np.ndarray) -> None:
+def _finish(
+    assembly: Assembly, rows: dict[str, int], solution: Solution, times: np.ndarray
+) -> None:
     fields = solution.fields
     fields["shear"][:, :: len(assembly.z)] = fields["n2"][:, :: len(assembly.z)] = np.nan
     for name, row in rows.items():

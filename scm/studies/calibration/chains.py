@@ -6,9 +6,8 @@ draws do not depend on where the model runs.
 
 import itertools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import emcee
 import numpy as np
 
 LogDensity = Callable[[np.ndarray], np.ndarray]  # of positions on (walker, parameter)
@@ -42,6 +41,8 @@ class Chains(NamedTuple):
     @property
     def effective_draws(self) -> np.ndarray:
         """How many independent draws they are worth. A chain that never moved makes it one each."""
+        import emcee
+
         chains, draws, _ = self.positions.shape
         with np.errstate(invalid="ignore"):
             steps = emcee.autocorr.integrated_time(self.positions.swapaxes(0, 1), tol=0)
@@ -65,6 +66,7 @@ def sample(
     Without `draws`, go on until the chains converge. Ctrl-C ends them early, with None if they are
     too short to judge. `progress` gets the share that is done, as far as it can be known.
     """
+    import emcee  # it loads much of SciPy, which a worker is spared
 
     raised: list[BaseException] = []
 
@@ -91,7 +93,7 @@ def sample(
     expected = 2.0 * _FIRST_CHECK if draws is None else last
     steps: list[np.ndarray] = []
     try:
-        start = _start(within_bounds, best, curvature, walkers, seed)
+        start = emcee.State(**_start(within_bounds, best, curvature, walkers, seed))
         for state in itertools.islice(sampler.sample(start, iterations=None, store=False), last):
             if raised:
                 raise raised[0]
@@ -115,8 +117,8 @@ def _after_warm_up(steps: list[np.ndarray]) -> Chains:
 
 def _start(
     log_density: LogDensity, best: np.ndarray, curvature: np.ndarray, walkers: int, seed: int
-) -> emcee.State:
-    """Walkers spread half as widely as a linear model would have them."""
+) -> dict[str, Any]:
+    """The parts of emcee's State. Walkers spread half as widely as a linear model has them."""
     random = np.random.RandomState(seed)  # the kind that emcee uses
     # A uniform prior has the variance 1/12, which holds whatever the reference leaves free.
     root = np.linalg.cholesky(curvature + 12 * np.eye(len(best)))
@@ -127,4 +129,4 @@ def _start(
         if (failed := np.isinf(densities)).any():
             positions[failed] = (positions[failed] + best) / 2
             densities[failed] = log_density(positions[failed])
-    return emcee.State(positions, densities, random_state=random.get_state())
+    return {"coords": positions, "log_prob": densities, "random_state": random.get_state()}

@@ -25,6 +25,8 @@ from scm.studies.references import ReferenceLike
 from scm.studies.runner import Runner, RunOptions
 from scm.studies.scored_cases import Request
 
+_TRIALS_PER_VALUE = 50  # about what a fit takes
+
 
 @dataclass(frozen=True)
 class Calibration:
@@ -152,7 +154,8 @@ def run_plan(
     """
     plan = without_failing_periods(replace(plan, step_limit=options.step_limit))
     free, closures = plan.free, {pair.case.closure.name for pair in plan.pairs}
-    with Runner(partial(run_trial, plan), options, closures) as runner:
+    runs = _TRIALS_PER_VALUE * len(free) * len(plan.pairs)
+    with Runner(partial(run_trial, plan), options, closures, runs) as runner:
         trials = Trials(plan, runner, tried)
         _check_effects(trials)
         estimate = trials.search(minimise)

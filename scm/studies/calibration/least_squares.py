@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.stats import qmc
 
 from scm.errors import RunError
 from scm.studies.calibration import uncertainty
@@ -122,6 +120,8 @@ def descend_from_several(residuals: Residuals, guess: np.ndarray, search: Search
 
     The lowest end comes first.
     """
+    from scipy.stats import qmc  # a second's loading: workers start meanwhile, and are spared it
+
     count, vectors = len(guess[search.scouted]), _vectors(residuals, search)
     points = np.tile(guess, (1 + search.scouts * count, 1))
     points[1:, search.scouted] = qmc.LatinHypercube(count, seed=0).random(len(points) - 1)
@@ -172,6 +172,8 @@ class _Joined(Exception):
 def _descend(
     vectors: _Vectors, start: np.ndarray, search: Search, earlier: Sequence[Descent] = ()
 ) -> Descent:
+    from scipy.optimize import least_squares
+
     failed = np.full_like(next(vectors([start])), np.nan)
 
     def vector(position: np.ndarray) -> np.ndarray:

@@ -47,7 +47,8 @@ class Runner(Generic[Task, Value]):
     """Calls `work` on many tasks. Leaving its `with` block ends every process that it started.
 
     `work` goes to each helper once, so it should hold whatever is large. It, the tasks and the
-    results must pickle. `closures` names those that it may run; by default, any.
+    results must pickle. `closures` names those that it may run; by default, any. `foreseen` is
+    about how many tasks will come in all, if they come a few at a time.
 
     This process works too, unless there is a cluster. Other processes start only once there is
     enough to do, and get no task until they are ready, so a short study never waits for them.
@@ -58,8 +59,9 @@ class Runner(Generic[Task, Value]):
         work: Callable[[Task], Value],
         options: RunOptions,
         closures: Collection[str] | None = None,
+        foreseen: int = 0,
     ) -> None:
-        self._work, self._scheduler = work, options.scheduler
+        self._work, self._scheduler, self._foreseen = work, options.scheduler, foreseen
         self._unstarted = options.processes - 1 if self._scheduler is None else 0
         self._plugins = [one for one in user_closures() if closures is None or one.name in closures]
         self._packed = b""
@@ -123,7 +125,8 @@ class Runner(Generic[Task, Value]):
     def _work_or_wait(self, batch: _Batch) -> None:
         self._report()
         with self._changed:
-            if self._seconds + self._pace * len(batch.waiting) >= _WORTH_STARTING:
+            count = max(self._timed + len(batch.waiting), self._foreseen)
+            if count * self._pace >= _WORTH_STARTING:
                 self._start_processes()
             self._send()
             own = batch.take(1, self._processes()) if self._scheduler is None else []

@@ -40,6 +40,18 @@ def test_each_task_is_done_once_and_comes_in_order_with_its_failure_and_warning(
     assert (numbers, len(set(processes))) == ((0, 1, *range(4, 500)), 2)
 
 
+@pytest.mark.parametrize(("foreseen", "started"), [(0, False), (10**12, True)])
+def test_helpers_start_early_for_many_tasks_that_come_a_few_at_a_time(
+    monkeypatch, foreseen, started
+):
+    starts = []
+    monkeypatch.setattr(runner, "_WORTH_STARTING", 100.0)
+    monkeypatch.setattr(Runner, "_start_processes", lambda one: starts.append(one))
+    with Runner(abs, RunOptions(workers=2), (), foreseen) as running:
+        assert list(running.map([-1, -2, -3])) == [1, 2, 3]
+    assert bool(starts) == started
+
+
 def test_a_comparison_is_the_same_on_two_workers(helper_takes_part):
     case, closures = scm.load_case("gabls1", COARSE), ["sorbjan", "louis", "sorbjan:prandtl=1"]
     with warnings.catch_warnings(action="ignore", category=scm.ModelWarning):
