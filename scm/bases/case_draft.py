@@ -155,7 +155,7 @@ class CaseDraft:
     def value(self, key: str) -> Any:
         """A key's value in SI units; None if it is absent or bad, which validation will report."""
         try:
-            return kind_of(key).read(self.given(key))
+            return None if (given := self.given(key)) is None else kind_of(key).read(given)
         except ValueError:
             return None
 

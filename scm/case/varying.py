@@ -175,7 +175,7 @@ def _axis(given: Mapping[str, Any], axis: str) -> np.ndarray:
 def check_rising(points: np.ndarray, key: str) -> None:
     if len(points) < 2:
         raise ParameterError(key, "give at least two points, or one number for a constant.")
-    if not (rising := np.diff(points) > 0).all():
+    if not (rising := points[1:] > points[:-1]).all():
         k = int(rising.argmin())
         raise ParameterError(
             key,

@@ -93,15 +93,18 @@ def as_typed(values: np.ndarray) -> np.ndarray:
     Each gets the fewest digits that give it back, as printing would, which is far slower.
     """
     with np.errstate(all="ignore"):
-        single, typed = values.astype(np.float32), values
-        if ((single != values) & np.isfinite(values)).any():
+        single, typed, left = values.astype(np.float32), values, np.isfinite(values)
+        if ((single != values) & left).any():
             return values
         exponent = np.floor(np.log10(np.abs(values)))
         exponent = np.where(np.isfinite(exponent), exponent, 0).astype(int)
-        for digits in (9, 8, 7, 6):
+        for digits in (6, 7, 8, 9):
             scale = _POWERS_OF_TEN.take(digits - 1 - exponent, mode="clip")
             rounded = np.rint(values * scale) / scale
-            typed = np.where(rounded.astype(np.float32) == single, rounded, typed)
+            fits = left & (rounded.astype(np.float32) == single)
+            typed, left = np.where(fits, rounded, typed), left & ~fits
+            if not left.any():
+                break
     return typed
 
 
