@@ -39,8 +39,8 @@ QUICK = {
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
     for item in items:
-        folder = item.path.relative_to(ROOT / "tests").parts[0]
-        if item.path.stem.removeprefix("test_") in QUICK.get(folder, ()):
+        module = item.path.stem.removeprefix("test_")
+        if any(module in QUICK.get(folder, ()) for folder in item.path.parent.parts):
             item.add_marker("quick")
 
 
