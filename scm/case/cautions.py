@@ -10,6 +10,7 @@ from scm.case.varying_keys import largest_value, mean_geostrophic_speed, varying
 from scm.thermodynamics import exner, relative_humidity
 
 _OVERSATURATED = 1.05  # more than two formulas for saturation differ by
+_QUICK_DAMPING = 1800.0  # s
 
 
 def _wind_left_unforced(case: CaseKeys) -> bool:
@@ -55,6 +56,12 @@ def cautions(case: CaseKeys) -> list[str]:
         found.append(
             "no geostrophic wind is given, so nothing sustains the initial wind. Give "
             "forcing.geostrophic_u or forcing.geostrophic_v, or set one to 0 if that is meant."
+        )
+    held = case.forcing.target_wind
+    if held and held.damping and held.damping < _QUICK_DAMPING:
+        found.append(
+            "forcing.target_wind.damping is under half an hour, so the air aloft follows every "
+            "swing of the force that holds the wind, and may gain a false jet. Use about 2 h."
         )
     for key, nudge in case.forcing.nudging or ():
         if nudge and key != "wind" and nudge.above > 0.5 * (faces[-1] + faces[-2]):

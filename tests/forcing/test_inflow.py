@@ -83,6 +83,23 @@ def test_damping_is_stable_with_the_target_above_the_boundary_layer():
     keys = {"forcing.target_wind": {"z": 1200, "u": 10, "damping": "10 min"}, "duration": "24 h"}
     run = result(INFLOW, keys)
     assert run["geostrophic_u"][-1, 0] == pytest.approx(10, abs=0.02)
+    assert "under half an hour" in " ".join(run.warnings)
+
+
+def test_damping_adds_no_wind_with_the_target_in_a_mixed_layer_aloft():
+    """Expected: no more than undamped. If that layer were damped too, it would reach 24 m/s."""
+    initial = {
+        "u": {"z": [0, 700, 1500], "values": [8, 10, 10]},
+        "theta": {"z": [0, 300, 1000, 1500], "values": [285, 295, 294, 299]},
+    }
+    keys = {"duration": "12 h", "site.latitude": 30, "surface.wtheta": -0.002, "initial": initial}
+
+    def fastest(damping):
+        held = {"forcing.target_wind": {"z": 700, "u": 10, "damping": damping}}
+        run = result(INFLOW, keys | held | {"closure": "unified_edmf"})
+        return np.hypot(run["u"], run["v"]).max()
+
+    assert fastest("30 min") < fastest(None)
 
 
 def test_deposition_gives_the_analytic_profile_and_closes_the_budget():
