@@ -7,6 +7,7 @@ import numpy as np
 from scm.case.varying import sample
 from scm.diagnostics.durations import how_long, lasts
 from scm.diagnostics.run import Run
+from scm.diagnostics.station import Station
 
 # Our own thresholds, for a fault that would show in a night's scores.
 _LASTING = 3600.0  # s
@@ -41,9 +42,7 @@ def _missed_thermometer(run: Run) -> Iterator[str]:
     if surface.temperature_height is None or surface.temperature is None:
         return
     reading = np.ravel(sample(surface.temperature, run.times[1:], np.zeros(1)))
-    profiles = (run["theta"] * run["exner"])[1:]
-    air = np.array([np.interp(surface.temperature_height, run.z, row) for row in profiles])
-    miss = np.abs(air - reading)
+    miss = np.abs(Station(run, surface.temperature_height).temperature[1:, 0] - reading)
     if lasts(run, missed := miss > _MISSED, enough=_LASTING):
         yield (
             f"the air misses the thermometer at {surface.temperature_height:g} m by up to "
