@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from scm.errors import InputError, its_columns, suggest
 from scm.inputs.cells import name_key, split_unit
-from scm.inputs.columns.choice import IN_LAYOUT, NO_HEIGHT, ask_for_heights
+from scm.inputs.columns.choice import NO_HEIGHT
+from scm.inputs.columns.height_advice import IN_LAYOUT, ask_for_heights
 from scm.inputs.options import AXES, Reading
 from scm.inputs.scan import Scan
 from scm.inputs.wanted import ESSENTIAL, Wanted

@@ -12,6 +12,7 @@ import numpy as np
 
 from scm.errors import InputError, warn
 from scm.inputs.columns.frames import disagreement
+from scm.inputs.columns.height_advice import IN_LAYOUT, ask_for_heights, heights_option
 from scm.inputs.columns.meanings import Column, Said
 from scm.inputs.columns.words import is_boom
 from scm.inputs.options import Reading
@@ -20,7 +21,6 @@ from scm.inputs.wanted import AT_SURFACE, ESSENTIAL, SOIL, SURFACE_FLUXES, Wante
 NO_HEIGHT = "its height is not known"
 NO_DEPTH = "its depth is not known"
 NOT_WANTED = "this command does not use it"
-IN_LAYOUT = "in a layout (scm inspect FILE -o layout.yaml)"
 
 # Ways to give the same thing, in order of preference.
 _ALTERNATIVES = (
@@ -38,7 +38,6 @@ _ALTERNATIVES = (
         *(("v_variance",), ("sigma_v",)),
     ),
 )
-_BARE_NUMBER = re.compile(r"\D+(\d+(?:\.\d+)?)\D*")
 _EVIDENT_TAG = re.compile(r"[A-Z]?\d*")  # a site or a sensor, and not some unknown statistic
 
 
@@ -357,27 +356,3 @@ def _tags_to_ask(columns: list[Column], open_tags: list[Column]) -> list[str]:
         if len(set(own)) > 1:
             return sorted(set(own) & set(tags), key=lambda tag: (-own.count(tag), tag))
     return []
-
-
-def heights_option(columns: Iterable[Column]) -> str:
-    """The option that places these columns, with Z for each height that the name does not give."""
-    return _sensor_heights({c.header: "Z" if c.z is None else f"{c.z:g}" for c in columns})
-
-
-def ask_for_heights(columns: list[Column]) -> str:
-    """The question about columns without heights. Numbers such as those of ws_40 are offered."""
-    endings = {c.header: _BARE_NUMBER.fullmatch(c.name.stem) for c in columns}
-    numbers = {header: match[1] for header, match in endings.items() if match}
-    # Sensors are numbered from 1, so these numbers are more likely heights.
-    if len(numbers) == len(endings) and max(map(float, numbers.values())) > len(numbers):
-        remedy = f"If their numbers are heights in m, give {_sensor_heights(numbers)}"
-    else:
-        remedy = f"Put the heights in m for each Z in {heights_option(columns)}"
-    return (
-        f"how high are the sensors? Names such as '{columns[0].header}' give no height with a "
-        f"unit. {remedy}, or fill in each `height:` {IN_LAYOUT}. Columns without one are left out."
-    )
-
-
-def _sensor_heights(heights: dict[str, str]) -> str:
-    return "--sensor-heights " + shlex.quote(",".join(f"{k}={z}" for k, z in heights.items()))
