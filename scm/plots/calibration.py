@@ -1,7 +1,5 @@
 """The figures of a calibration: its scans, its fitted tables, and the profiles it predicts."""
 
-import math
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -15,6 +13,7 @@ from scm.plots.panels import (
     Points,
     Rule,
     axis_of,
+    even_columns,
     literal,
     page,
     profile,
@@ -60,8 +59,7 @@ def bands_figure(bands: pd.DataFrame, name: str) -> Figure:
         profiles = bands[bands.case == case].groupby("quantity", sort=False)
         top = 1.05 * bands.z[bands.case == case].max()
         rows.append([_band(quantity, one, top, title) for quantity, one in profiles])
-    most = max(map(len, rows))
-    columns = math.ceil(most / math.ceil(most / _MOST_COLUMNS))  # so that rows are nearly full
+    columns = even_columns(max(map(len, rows)), _MOST_COLUMNS)
     panels = [panel for row in rows for panel in (*row, *[None] * (-len(row) % columns))]
     remarks = ["The band shows the uncertainty of the fitted values, and not the closure's error."]
     remarks += [f"bands.csv has all {len(cases)} cases."] * (len(cases) > len(shown))

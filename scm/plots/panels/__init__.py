@@ -22,7 +22,7 @@ from scm.plots.panels.marks import (
     Rule,
     classes,
 )
-from scm.plots.panels.page import page
+from scm.plots.panels.page import even_columns, page
 from scm.plots.panels.text import literal
 
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "axis_of",
     "classes",
     "clock_axis",
+    "even_columns",
     "hodograph",
     "literal",
     "page",

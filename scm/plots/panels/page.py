@@ -108,6 +108,11 @@ def _rows(places: Sequence[int], length: int) -> Grid:
     return [list(places[start : start + length]) for start in range(0, len(places), length)]
 
 
+def even_columns(count: int, most: int) -> int:
+    """How many of that many panels go in a row, so that the last row is nearly full too."""
+    return math.ceil(count / math.ceil(count / most))
+
+
 def _grids(frames: dict[int, Frame]) -> list[Grid]:
     """One row if all fit. Else each stretch of panels of one height, in nearly equal rows."""
     if sum(frame.width for frame in frames.values()) <= 0.85 * _ROW_WIDTH:
@@ -118,7 +123,7 @@ def _grids(frames: dict[int, Frame]) -> list[Grid]:
     grids = []
     for places in stretches:
         most = max(int(_ROW_WIDTH / max(frames[n].width + 0.2 for n in places)), 1)
-        grids.append(_rows(places, math.ceil(len(places) / math.ceil(len(places) / most))))
+        grids.append(_rows(places, even_columns(len(places), most)))
     return grids
 
 

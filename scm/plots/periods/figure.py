@@ -1,6 +1,5 @@
 """Figures of closures against a mast: their errors, their profiles, and their weak turbulence."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -22,6 +21,7 @@ from scm.plots.panels import (
     Points,
     Rule,
     axis_of,
+    even_columns,
     literal,
     page,
     profile,
@@ -33,9 +33,9 @@ from scm.plots.style import BLUE, REFERENCE_GREY
 from scm.quantities import quantity
 from scm.studies.comparison.dataset import ranked
 from scm.studies.comparison.outcome import DONE
-from scm.studies.periods.conditions import WIND_CLASSES, wind_class
+from scm.studies.periods.conditions import WIND_CLASSES
 from scm.studies.periods.measures import MEASURES
-from scm.studies.periods.scores import YARDSTICK, scored_quantities, statistics_of
+from scm.studies.periods.scores import YARDSTICK, in_wind_classes, scored_quantities, statistics_of
 
 _MOST_COLOURED = 7  # closures; the rest are grey
 _MOST_COLUMNS = 5
@@ -91,7 +91,7 @@ def _errors(members: xr.Dataset) -> tuple[list[Panel], int | None]:
     tall = [name for name in names if _has_profile(members[f"{name}_is_scored"])]
     panels = [_ranking(members), *(_error_by_height(members, name) for name in tall)]
     panels += [_error_by_wind(members, name) for name in names]
-    return panels, math.ceil(len(panels) / math.ceil(len(panels) / _MOST_COLUMNS))
+    return panels, even_columns(len(panels), _MOST_COLUMNS)
 
 
 def _has_profile(present: xr.DataArray) -> bool:
@@ -159,12 +159,12 @@ def _mast_marks(quartiles: np.ndarray, along: np.ndarray, upright: bool) -> list
 
 
 def _profiles(members: xr.Dataset) -> tuple[list[Panel], int | None]:
-    classes, names = wind_class(members.measured_wind.values), scored_quantities(members)
+    names = scored_quantities(members)
     tall = [name for name in names if _has_profile(members[f"measured_{name}"].notnull())]
     names, panels = (tall or names)[:_MOST_COLUMNS], []
-    for number, words in enumerate(WIND_CLASSES):
-        if (count := int((classes == number).sum())) >= _FEWEST_VALUES:
-            own = members.isel(time=classes == number)
+    for words, times in zip(WIND_CLASSES, in_wind_classes(members), strict=True):
+        if (count := int(times.sum())) >= _FEWEST_VALUES:
+            own = members.isel(time=times)
             titles = [f"{words}, n = {count}", *[""] * len(names)]
             panels += [
                 _composite(own, name, title) for name, title in zip(names, titles, strict=False)

@@ -33,8 +33,9 @@ def scored_quantities(data: xr.Dataset) -> list[str]:
 
 
 def with_yardstick(data: xr.Dataset, name: str) -> np.ndarray:
-    """A quantity on (member, time, z). The yardstick is the last member."""
-    return np.concatenate([data[f"run_{name}"], data[YARDSTICK + name].values[None]])
+    """The closures' values of a quantity or an error, with the yardstick's as the last member."""
+    closures = data[f"run_{name}" if name in MEASURES else name]
+    return np.concatenate([closures, data[YARDSTICK + name].values[None]])
 
 
 def in_wind_classes(data: xr.Dataset) -> list[np.ndarray]:
@@ -101,7 +102,7 @@ def _statistics(
 def _overall(data: xr.Dataset, draws: np.ndarray) -> dict[str, Any]:
     """Every period weighs the same."""
     count = data.sizes["period"]
-    squares = np.vstack([data.period_error, data[f"{YARDSTICK}period_error"]]) ** 2
+    squares = with_yardstick(data, "period_error") ** 2
     errors = np.sqrt(squares @ draws.T / count)  # on (member, draw)
     places = np.transpose([ranks(draw) for draw in errors[:-1].T])
     overall = np.array([resampling.with_interval(series, count) for series in errors])
@@ -122,16 +123,15 @@ def _overall(data: xr.Dataset, draws: np.ndarray) -> dict[str, Any]:
 
 def _overall_by_wind(data: xr.Dataset, period: np.ndarray, draws: np.ndarray) -> dict[str, Any]:
     """A period weighs as much as it has times in the class."""
-    name, key = "period_error_by_wind", "overall_error_by_wind"
-    errors = np.concatenate([data[name], data[YARDSTICK + name].values[None]])
-    table = np.full((len(errors), len(WIND_CLASSES), 3), np.nan)
+    errors, classes = with_yardstick(data, "period_error_by_wind"), in_wind_classes(data)
+    table = np.full((len(errors), len(classes), 3), np.nan)
     for member, at_times in enumerate(errors[:, data.period_index.values]):
-        for number, times in enumerate(in_wind_classes(data)):
+        for number, times in enumerate(classes):
             known = times & np.isfinite(at_times[:, number])
             square = resampling.mean(draws, period[known], at_times[known, number] ** 2)
             count = len(np.unique(period[known]))
             table[member, number] = resampling.with_interval(np.sqrt(square), count)
-    attrs = {"long_name": "overall error", "units": "1"}
+    key, attrs = "overall_error_by_wind", pure_number("overall error")
     return {
         **_with_bounds(key, ("closure", "wind_class"), table[:-1], attrs),
         **_with_bounds(YARDSTICK + key, ("wind_class",), table[-1], attrs),
